@@ -1,0 +1,3 @@
+from trep.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Talking to an EVM chain: artifacts, logs, transactions and the local chain."""

@@ -1,0 +1,51 @@
+"""The options that several commands share, so that each has one name and one meaning."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+Json = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
+Seed = Annotated[int, Option(min=0, help="Seed of the random draws.")]
+
+Alpha = Annotated[float, Option(help="PageRank's restart probability.")]
+Outcomes = Annotated[Path | None, Option(metavar="FILE", help="A table of server,outcome. It names the servers.")]
+Stakes = Annotated[Path | None, Option(metavar="FILE", help="A table of user,stake. Without it users weigh the same.")]
+DropNegative = Annotated[bool, Option("--drop-negative", help="Skip endorsements with a negative weight.")]
+
+DEFAULT_DEPLOYMENT = Path("deployment.json")
+_CHAIN, _SIGNING = "Chain", "Signing (or set TREP_PRIVATE_KEY)"
+
+DeploymentFile = Annotated[
+    Path,
+    Option(
+        "--deployment",
+        envvar="TREP_DEPLOYMENT",
+        metavar="FILE",
+        help="The file that `trep deploy` wrote.",
+        rich_help_panel=_CHAIN,
+    ),
+]
+RpcUrls = Annotated[
+    list[str] | None,
+    Option(
+        "--rpc",
+        envvar="TREP_RPC",
+        metavar="URL",
+        help="JSON-RPC endpoint; repeat it to fail over. By default, the local chain.",
+        rich_help_panel=_CHAIN,
+    ),
+]
+Keystore = Annotated[
+    str | None,
+    Option(
+        envvar="TREP_KEYSTORE",
+        metavar="FILE|NAME",
+        help="An encrypted keystore, or a Foundry or Brownie account. Asks for the password, or reads TREP_PASSWORD.",
+        rich_help_panel=_SIGNING,
+    ),
+]
+DevWallet = Annotated[
+    int | None,
+    Option("--wallet", min=0, max=2**31 - 1, metavar="N", help="Development wallet N.", rich_help_panel=_SIGNING),
+]

@@ -1,0 +1,1 @@
+"""Graph, ranking, rewards and Merkle tree: pure integer functions with no I/O."""

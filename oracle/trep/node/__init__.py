@@ -1,0 +1,1 @@
+"""Following a deployment: the store, epoch replay, the oracle and the verifier."""
