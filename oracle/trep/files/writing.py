@@ -1,0 +1,56 @@
+"""Files are replaced whole or not at all, and tables open safely in a spreadsheet."""
+
+import csv
+import io
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+# A leading apostrophe keeps a cell from running as a formula, or its row from reading as a comment.
+_NEEDS_GUARD = re.compile(r"'*\s*[-=+@#%]")
+_PLAIN_NUMBER = re.compile(r"[-+][0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 beside `path` and rename it, so that a crash or a full disk leaves the old file intact."""
+    if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+        path.write_text(text, encoding="utf-8")
+        return
+    target = path.resolve()
+    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("x", encoding="utf-8", newline="") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write CSV that this package reads back unchanged."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(map(_guarded, header))
+    writer.writerows(map(_guarded, row) for row in rows)
+    text = buffer.getvalue()
+    # Without a byte-order mark, Excel takes UTF-8 for the local code page.
+    write_text(path, text if text.isascii() else "\ufeff" + text)
+
+
+def unguarded(cell: str) -> str:
+    """The cell as it was before `write_table` guarded it."""
+    return cell[1:] if cell.startswith("'") and _NEEDS_GUARD.match(cell) else cell
+
+
+def _guarded(value: object) -> str:
+    cell = "" if value is None else str(value)
+    return "'" + cell if _NEEDS_GUARD.match(cell) and not _PLAIN_NUMBER.fullmatch(cell) else cell
