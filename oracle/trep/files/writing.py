@@ -9,8 +9,12 @@ import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-# A leading apostrophe keeps a cell from running as a formula, or its row from reading as a comment.
-_NEEDS_GUARD = re.compile(r"'*\s*[-=+@#%]")
+# An apostrophe keeps a cell from running as a formula, or its row from reading as a comment. A spreadsheet in
+# another locale starts a new cell after a semicolon, a tab or a line break, so those places are guarded too.
+_CELL_START = r"(?:^|(?<=[;\t\r\n]))"
+_DANGER = r"""(?='*[ "]*[-=+@#%`])"""
+_GUARD_WANTED = re.compile(_CELL_START + _DANGER)
+_GUARD = re.compile(_CELL_START + "'" + _DANGER)
 _PLAIN_NUMBER = re.compile(r"[-+][0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
@@ -48,9 +52,9 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[objec
 
 def unguarded(cell: str) -> str:
     """The cell as it was before `write_table` guarded it."""
-    return cell[1:] if cell.startswith("'") and _NEEDS_GUARD.match(cell) else cell
+    return _GUARD.sub("", cell)
 
 
 def _guarded(value: object) -> str:
     cell = "" if value is None else str(value)
-    return "'" + cell if _NEEDS_GUARD.match(cell) and not _PLAIN_NUMBER.fullmatch(cell) else cell
+    return cell if _PLAIN_NUMBER.fullmatch(cell) else _GUARD_WANTED.sub("'", cell)

@@ -1,0 +1,105 @@
+"""Text as numbered rows of cells: comments, quotes and separators."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from trep.errors import InputError
+from trep.files.source import Origin
+
+MAX_ROWS = 10_000_000
+MAX_LINE = 65_536
+SAMPLE_ROWS = 200
+"""How many rows decide the separator and the header."""
+
+SEPARATORS = "\t;, "
+"""In order of preference: a file that has tabs or semicolons may hold commas and spaces in its cells."""
+
+Row = tuple[int, list[str]]
+"""The line on which a row starts, and its cells."""
+
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|SPILL|VALUE)!)")
+
+_SKIPPED = ("#", "%", "```")
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[;,\t]*', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to see a file as rows: text split at one separator, or one sheet of a workbook."""
+
+    origin: Origin
+    sample: list[Row]
+    rows: Iterable[Row]
+    separator: str | None = None
+    comment_above: Row | None = None
+
+
+def text_readings(text: str, origin: Origin) -> list[Reading]:
+    """The text split at each separator that it might use. Only the samples are split now."""
+    if text.count("\n") > MAX_ROWS:
+        raise origin.error(None, f"it has more than the limit of {MAX_ROWS:,} lines")
+    lines = text.split("\n")
+    longest = max(lines, key=len)
+    if len(longest) > MAX_LINE:
+        raise origin.error(lines.index(longest) + 1, f"the line is longer than the limit of {MAX_LINE:,} characters")
+    if lines[0].startswith("%%MatrixMarket"):
+        raise origin.error(1, "a Matrix Market file's size line would read as data; remove that line and this one")
+    separators = SEPARATORS
+    if declared := _SEPARATOR_LINE.fullmatch(lines[0]):  # Excel's way to name the separator
+        separators, lines[0] = declared[1], ""
+    return [_reading(lines, separator, origin) for separator in separators]
+
+
+def is_blank(cells: list[str]) -> bool:
+    return not "".join(cells).strip()
+
+
+def is_comment(line: str) -> bool:
+    """A row that begins with a broken formula, such as #REF!, is data that went wrong and must not vanish."""
+    line = line.lstrip()
+    return line.startswith(_SKIPPED) and not SPREADSHEET_ERROR.match(line)
+
+
+def _reading(lines: list[str], separator: str, origin: Origin) -> Reading:
+    sample: list[Row] = []
+    with suppress(InputError):  # quotes make no sense with the wrong separator; the right one reports them later
+        for row in islice(_split(lines, separator, origin), SAMPLE_ROWS):
+            sample.append(row)
+    comment = None
+    if sample and sample[0][0] > 1:
+        number = sample[0][0] - 1
+        text = lines[number - 1].lstrip("#% \t")
+        comment = (number, text.split(None if separator == " " else separator))
+    return Reading(origin, sample, _split(lines, separator, origin), separator, comment)
+
+
+def _split(lines: list[str], separator: str, origin: Origin) -> Iterator[Row]:
+    start = 0  # the line on which the current row began, or 0 between rows
+    empty = "\t;, \xa0" + separator
+
+    def feed() -> Iterator[str]:
+        # Comments go before the parser sees their quotes, but a line inside a quoted cell is never one.
+        nonlocal start
+        for number, line in enumerate(lines, 1):
+            if not start:
+                content = line.lstrip(empty)
+                if not content or (content.startswith(_SKIPPED) and is_comment(line)):
+                    continue
+                start = number
+            if separator == " ":
+                line = line.replace("\t", " ")
+            if line[-1:] == " " and start == number and line.count('"') % 2 == 0:
+                line = line.rstrip(" ")  # the parser allows no padding after a closing quote
+            yield line + "\n"
+
+    try:
+        for cells in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):
+            if cells[0].strip() or not is_blank(cells):
+                yield start, cells
+            start = 0
+    except csv.Error as error:
+        raise origin.error(start, "a quotation mark is never closed, or text follows the closing one") from error

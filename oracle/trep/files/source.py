@@ -1,0 +1,168 @@
+"""From a path to text: standard input, gzip, the size limit and character encodings."""
+
+import codecs
+import gzip
+import io
+import logging
+import os
+import re
+import sys
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from trep.errors import InputError
+
+MAX_BYTES = 256 * 2**20
+"""The size of a file, both as stored and unpacked."""
+
+Note = Callable[[str], None]
+"""Tells the user what was assumed about a file."""
+
+log_note: Note = logging.getLogger("trep").warning
+"""The `Note` of a caller who gives none. Unless logging is configured, it writes to standard error."""
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # first, because it begins with UTF-16's mark
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_ALPHABETS = ["cp1251", "cp1253", "cp1255"]
+_CODE_PAGES = [*_ALPHABETS, "cp1250", "cp1254", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+# A word in one of those alphabets: small letters, perhaps after a capital.
+_ALPHABETIC_WORD = re.compile(rb"[\xc0-\xdf]?[\xe0-\xff]*")
+# Western text has no byte that Windows-1252 leaves undefined, and hardly ever three accented letters in a row.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{3}")
+_EVIDENCE_BYTES = 2**16
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a table comes from, so that every message names the file and the line."""
+
+    name: str
+    note: Note
+    unit: str = "line"
+
+    def error(self, line: int | None, cause: str) -> InputError:
+        return InputError(self._sentence(line, cause))
+
+    def remark(self, line: int | None, cause: str) -> None:
+        self.note(self._sentence(line, cause))
+
+    def _sentence(self, line: int | None, cause: str) -> str:
+        place = self.name if line is None else f"{self.name}, {self.unit} {line}"
+        return f"{place}: {cause.removesuffix('.')}."
+
+
+def quoted(cell: str) -> str:
+    """A cell as a message shows it: short, and with control characters spelled out."""
+    return repr(cell if len(cell) <= 70 else cell[:67] + "...")
+
+
+def name_of(path: Path) -> str:
+    return "standard input" if str(path) == "-" else str(path)
+
+
+def load(path: Path, origin: Origin) -> bytes:
+    """The file's bytes, unpacked if they are gzip. The content decides, since standard input has no suffix."""
+    try:
+        if str(path) == "-":
+            data = sys.stdin.buffer.read(MAX_BYTES + 1)
+        else:
+            check_size(path.stat().st_size, origin)
+            with path.open("rb") as file:
+                data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise origin.error(None, str(error.strerror or error).lower()) from error
+    check_size(len(data), origin)
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise origin.error(None, "the gzip data is damaged or cut short") from error
+        check_size(len(data), origin)
+    return data
+
+
+def check_size(size: int, origin: Origin) -> None:
+    if size > MAX_BYTES:
+        raise origin.error(None, f"it holds more than the limit of {MAX_BYTES // 2**20} MiB")
+
+
+def decode(data: bytes, origin: Origin) -> str:
+    """Text whose lines all end in a line feed."""
+    if data.startswith((b"\xd0\xcf\x11\xe0", b"%PDF-", b"PAR1\x15", b"\xfd7zXZ", b"BZh91AY", b"\x28\xb5\x2f\xfd")):
+        raise origin.error(None, "this kind of file is not read; save it as CSV, or as .xlsx with no password")
+    marked = _marked_encoding(data)
+    try:
+        text = data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        line = _line_after(data[: error.start].decode(marked or "utf-8", "replace"))
+        if marked:
+            raise origin.error(line, f"this is not valid {marked.upper()}; save the file again as UTF-8") from error
+        text = _decode_code_page(data, error.start, line, origin)
+    if "\0" in text:
+        raise origin.error(_line_after(text[: text.index("\0")]), "a NUL byte is no part of a text table; remove it")
+    # Files that were joined end to end have byte-order marks in the middle.
+    return _with_line_feeds(text).replace("\ufeff", "")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 with no mark shows in the zero that pairs with each ASCII character.
+    even, odd = data[0:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 3 > even.count(0) * 4:
+        return "utf-16-le"
+    if even.count(0) > len(even) / 3 > odd.count(0) * 4:
+        return "utf-16-be"
+    return None
+
+
+def _decode_code_page(data: bytes, start: int, line: int, origin: Origin) -> str:
+    """No file says which code page it uses, so a guess is always shown with its effect. `start` is not UTF-8."""
+    declared = os.environ.get("TREP_ENCODING")
+    encoding = declared or _guess_code_page(data[max(0, start - _EVIDENCE_BYTES) : start + _EVIDENCE_BYTES])
+    remedy = "save the file as UTF-8, or set TREP_ENCODING to its code page, such as cp1251"
+    if encoding is None:
+        raise origin.error(line, f"the text is not UTF-8, or only partly; {remedy}")
+    try:
+        text = data.decode(encoding)
+    except LookupError as error:
+        raise InputError(f"TREP_ENCODING names no known encoding: {quoted(encoding)}.") from error
+    except UnicodeError as error:
+        raise origin.error(line, f"the text is neither UTF-8 nor {encoding}; {remedy}") from error
+    if not declared and "\0" not in text:
+        shown = _with_line_feeds(text[: start + 200]).split("\n")[line - 1]
+        origin.remark(line, f"not UTF-8, so read as {encoding}, which gives {quoted(shown)}; if wrong, {remedy}")
+    return text
+
+
+def _guess_code_page(sample: bytes) -> str | None:
+    telling = [line for line in sample.splitlines() if not line.isascii()]
+    foreign = [line for line in telling if "\ufffd" in line.decode(errors="replace")]
+    sample = b"\n".join(foreign)
+    if not _NOT_WESTERN.search(sample):
+        # In a file that is partly UTF-8, one name would become two ids.
+        return "cp1252" if b"\n".join(telling).decode(errors="ignore").isascii() else None
+    if len(foreign) < 0.9 * len(telling):
+        return None
+
+    from charset_normalizer import from_bytes
+
+    alphabetic = all(map(_ALPHABETIC_WORD.fullmatch, re.findall(rb"[\x80-\xff]+", sample)))
+    best = from_bytes(sample, cp_isolation=_ALPHABETS if alphabetic else _CODE_PAGES).best()
+    return best.encoding if best else None
+
+
+def _with_line_feeds(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _line_after(text: str) -> int:
+    return _with_line_feeds(text).count("\n") + 1
