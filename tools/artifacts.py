@@ -1,0 +1,57 @@
+"""Compiles the contracts into the package. With --check, fails if the committed artifacts are stale."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import solcx
+import yaml  # type: ignore[import-untyped]
+
+ROOT = Path(__file__).resolve().parent.parent
+ARTIFACTS = ROOT / "oracle" / "trep" / "chain" / "artifacts"
+
+
+def compiler_input() -> dict[str, Any]:
+    """Solc's standard JSON for what the package deploys, with the settings that Brownie uses."""
+    config = yaml.safe_load((ROOT / "brownie-config.yaml").read_text())["compiler"]
+    sources = sorted(path for path in (ROOT / "contracts").rglob("*.sol") if "testing" not in path.parts)
+    return {
+        "language": "Solidity",
+        "sources": {path.relative_to(ROOT).as_posix(): {"content": path.read_text()} for path in sources},
+        "settings": {
+            **{key: config["solc"][key] for key in ("optimizer", "remappings")},
+            "evmVersion": config["evm_version"],
+            # Without the source's hash, a change to a comment leaves the bytecode as it is.
+            "metadata": {"bytecodeHash": "none"},
+            "outputSelection": {path.relative_to(ROOT).as_posix(): {"*": ["abi", "evm.bytecode"]} for path in sources},
+        },
+    }
+
+
+def compile_artifacts() -> dict[str, str]:
+    solc = next((ROOT / "tools" / "solc").iterdir())
+    output = solcx.compile_standard(compiler_input(), base_path=str(ROOT), solc_binary=solc)
+    return {
+        f"{name}.json": json.dumps({"abi": built["abi"], "bytecode": built["evm"]["bytecode"]["object"]}) + "\n"
+        for path, contracts in output["contracts"].items()
+        for name, built in contracts.items()
+        if built["evm"]["bytecode"]["object"] and "/libraries/" not in path
+    }
+
+
+def main() -> None:
+    fresh = compile_artifacts()
+    kept = {path.name: path.read_text() for path in ARTIFACTS.glob("*.json")}
+    stale = sorted(name for name in fresh | kept if fresh.get(name) != kept.get(name))
+    if stale and "--check" in sys.argv:
+        sys.exit(f"Stale artifacts: {', '.join(stale)}. Run `make artifacts`.")
+    for name in stale:
+        if name in fresh:
+            (ARTIFACTS / name).write_text(fresh[name])
+        else:
+            (ARTIFACTS / name).unlink()
+
+
+if __name__ == "__main__":
+    main()
