@@ -1,6 +1,10 @@
+from fractions import Fraction
+
 import pytest
 
-from trep.files import forms, reader, tables
+from trep.files.endorsements import endorsements_in
+from trep.files.forms import ENDORSEMENTS
+from trep.files.reader import read_table
 from trep.files.scenario import read_scenario
 
 
@@ -38,7 +42,10 @@ def endorsements(save, notes):
     """The weights that a file's content gives, by user and target."""
 
     def endorsements(content):
-        table = reader.read_table(save(content), forms.ENDORSEMENTS, note=notes.append)
-        return tables.vectors_in(table, drop_negative=False)
+        found = endorsements_in(read_table(save(content), ENDORSEMENTS, note=notes.append), drop_negative=False)
+        vectors = {}
+        for source, target, weight in zip(found.sources, found.targets, found.weights, strict=True):
+            vectors.setdefault(found.ids[source], {})[found.ids[target]] = Fraction(weight, found.denominator)
+        return vectors
 
     return endorsements

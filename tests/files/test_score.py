@@ -7,6 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from trep.cli.app import app
+from trep.errors import InputError
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 EXAMPLE = "from,to,weight\nann,s1,0.6\nann,s2,0.4\nbob,s2,0.5\nbob,s3,0.5\ncat,ann,1\n"
@@ -53,15 +54,11 @@ def test_tables_show_the_top_and_keep_names_as_text(save):
     assert "and 6 more" in result.stdout
 
 
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        (["absent.csv"], "absent.csv: no such file or directory."),
-        (["-", "--stakes", "-"], "Only one of the files can be standard input."),
-    ],
-)
-def test_a_failure_is_one_line(tmp_path, arguments, message):
-    run = subprocess.run(
-        [sys.executable, "-m", "trep", "score", *arguments], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert (run.returncode, run.stdout, run.stderr) == (1, "", f"Error: {message}\n")
+def test_a_failure_is_one_line(tmp_path):
+    run = subprocess.run([sys.executable, "-m", "trep", "score", "x.csv"], cwd=tmp_path, capture_output=True, text=True)
+    assert (run.returncode, run.stdout, run.stderr) == (1, "", "Error: x.csv: no such file or directory.\n")
+
+
+def test_standard_input_is_read_once():
+    with pytest.raises(InputError, match="Only one of the files"):
+        score("-", "--stakes", "-")

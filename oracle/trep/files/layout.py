@@ -49,7 +49,7 @@ class Layout:
         for column, position in zip(self.form, positions, strict=True):
             cell = "" if position is None else _cell(cells, position)
             if column.holds == "id":
-                if not cell or (self.reading.separator == " " and re.search("[,;]", cell)):
+                if not cell:
                     return 0
                 points += 1
             elif _is_value(column, cell):
@@ -85,11 +85,18 @@ def choose(readings: list[Reading], forms: tuple[Form, ...]) -> Layout:
 
 def _merit(layout: Layout) -> tuple[int, float, int]:
     positions, rows = layout.positions, layout.below
-    points = sum(layout.fit(cells, positions) for _, cells in rows)
+    points = sum(layout.fit(cells, positions) for _, cells in rows if not _is_miscut(layout, cells))
     if layout.reading.separator is None:  # a long sheet is no likelier than a short one
         return len(layout.named), points / max(1, len(rows)), 0
     # When nothing fits, the separator that splits the rows still gives the most telling message.
     return len(layout.named), points, sum(len(cells) > 1 for _, cells in rows)
+
+
+def _is_miscut(layout: Layout, cells: list[str]) -> bool:
+    """Whether a row shows the marks of a wrong separator: half a quotation, or another separator left in a word."""
+    if layout.reading.separator == " ":
+        return any(re.search("[,;]", cell) and " " not in cell and not _NUMBER_LIKE.fullmatch(cell) for cell in cells)
+    return sum(cell.count('"') % 2 for cell in cells) > 1
 
 
 def _with_header(reading: Reading, form: Form) -> Layout:
@@ -100,7 +107,7 @@ def _with_header(reading: Reading, form: Form) -> Layout:
     for row in reading.sample[:_HEADER_DEPTH]:
         cells = row[1]
         named = _named(cells, form)
-        if reading.separator == " " and re.search("[,;]", "".join(cells)):
+        if _is_miscut(bare, cells):
             continue
         if len(named) > len(best.named) and not bare.has_value(cells, usual):
             complete = required <= set(named) and len(named) >= (1 if first else 2)

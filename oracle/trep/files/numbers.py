@@ -2,17 +2,17 @@
 
 import re
 import unicodedata
-from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cache
+from math import lcm
 
 from trep.errors import InputError
-from trep.files.reader import Table
 from trep.files.source import quoted
+from trep.files.table import Cells, Table
 
 MAX_CHARACTERS = 120
 MAX_EXPONENT = 400
-
-EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
-"""Sums in this context are never rounded."""
 
 Number = int | Decimal
 
@@ -30,28 +30,36 @@ _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3} ?%?")
 """A decimal in one notation, and a thousand times as much in the other."""
 
-_ORDINARY = re.compile(r"\d{1,40}(\.\d{1,40})?", re.ASCII)
+_ORDINARY = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,40}(\.\d{1,40})?", re.ASCII)
 
 
-def read_numbers(table: Table, name: str) -> list[Number]:
+def read_numbers(table: Table, name: str) -> Cells[Number]:
     cells = table.columns[name]
-    distinct = dict.fromkeys(cells)
-    ambiguous = {cell: match[1] for cell in distinct if (match := _AMBIGUOUS.fullmatch(_tidied(cell)))}
-    decimal_mark = _decimal_mark(table, name, ambiguous) if ambiguous else "."
+    decimal_mark = cache(lambda: _decimal_mark(table, name))
 
     def parser(cell: str) -> Number:
-        if cell in ambiguous:
-            return _parse(_tidied(cell), name, decimal_mark)
         if _ORDINARY.fullmatch(cell):
             return Decimal(cell) if "." in cell else int(cell)
-        return _parse(_tidied(cell), name, ".,")
+        text = _tidied(cell)
+        if not _AMBIGUOUS.fullmatch(text):
+            return _parse(text, name, ".,")
+        if mark := decimal_mark():
+            return _parse(text, name, mark)
+        raise InputError(f"the {name} {quoted(text)} is ambiguous; {_remedy(text)}")
 
     numbers = table.parse(name, parser)
-    if any("%" in cell for cell in distinct):
-        row = next((row for row, cell in enumerate(cells) if "%" not in cell and numbers[row] > 1), None)
-        if row is not None:
+    if any("%" in cell for cell in cells.distinct):
+        pairs = Cells(list(zip(cells.distinct, numbers.distinct, strict=True)), cells.codes)
+        if (row := pairs.find(lambda pair: "%" not in pair[0] and pair[1] > 1)) is not None:
             table.remark(row, f"{quoted(cells[row])} stands among percentages with no % sign; 1 was taken as 100%")
     return numbers
+
+
+def on_one_scale(numbers: Sequence[Number]) -> tuple[list[int], int]:
+    """The numbers' numerators over one denominator, and that denominator."""
+    ratios = [number.as_integer_ratio() for number in numbers]
+    common = lcm(*{denominator for _, denominator in ratios})
+    return [numerator * (common // denominator) for numerator, denominator in ratios], common
 
 
 def _tidied(cell: str) -> str:
@@ -75,26 +83,26 @@ def _parse(text: str, name: str, decimal_marks: str) -> Decimal:
     return Decimal(f"{match['sign']}0{whole}.{match['fraction'] or ''}e{exponent - 2 * len(match['percent'])}")
 
 
-def _decimal_mark(table: Table, name: str, ambiguous: dict[str, str]) -> str:
-    """How to read cells such as 1,234: the rest of the column says, or else the separator."""
+def _decimal_mark(table: Table, name: str) -> str | None:
+    """How to read cells such as 1,234: the rest of the column says, or else the separator. None if neither does."""
     cells = table.columns[name]
-    shown = set()
-    for text in map(_tidied, set(cells)):
-        marks = [mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(text)]
-        if len(marks) == 1:
-            shown.add(marks[0])
-    if len(shown) == 1:
-        return shown.pop()
+    shown, doubtful = set(), set()
+    for text in map(_tidied, cells.distinct):
+        if ambiguous := _AMBIGUOUS.fullmatch(text):
+            doubtful.add(ambiguous[1])
+        elif "." in text or "," in text:
+            shown.update(mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(text))
+    if shown:
+        return shown.pop() if len(shown) == 1 else None
     usual = "," if table.separator == ";" else "."
-    for cell, mark in ambiguous.items():
-        if shown or mark != usual:
-            raise table.error(cells.index(cell), f"the {name} {quoted(cell)} is ambiguous; {_remedy(cell, mark)}")
-    if table.separator not in (",", None):
-        cell = next(iter(ambiguous))
-        table.remark(cells.index(cell), f"{quoted(cell)} was read as a decimal; to be sure, {_remedy(cell, usual)}")
+    if doubtful != {usual}:
+        return None
+    row = cells.find(lambda cell: _AMBIGUOUS.fullmatch(_tidied(cell)))
+    if row is not None and table.separator not in (",", None):
+        table.remark(row, f"{quoted(cells[row])} was read as a decimal; to be sure, {_remedy(_tidied(cells[row]))}")
     return usual
 
 
-def _remedy(cell: str, mark: str) -> str:
-    number, percent, _ = _tidied(cell).replace(" ", "").partition("%")
-    return f"write {number.replace(mark, '')}{percent} for thousands, or {number}0{percent} for a decimal"
+def _remedy(text: str) -> str:
+    number, percent, _ = text.replace(" ", "").partition("%")
+    return f"write {re.sub('[.,]', '', number)}{percent} for thousands, or {number}0{percent} for a decimal"

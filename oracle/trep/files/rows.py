@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -33,7 +33,7 @@ class Reading:
 
     origin: Origin
     sample: list[Row]
-    rows: Iterable[Row]
+    rows: Iterator[Row]
     separator: str | None = None
     comment_above: Row | None = None
 
@@ -80,14 +80,14 @@ def _reading(lines: list[str], separator: str, origin: Origin) -> Reading:
 def _split(lines: list[str], separator: str, origin: Origin) -> Iterator[Row]:
     start = 0  # the line on which the current row began, or 0 between rows
     empty = "\t;, \xa0" + separator
+    doubtful = empty + "#%`"  # the first characters of a line that may be no row
 
     def feed() -> Iterator[str]:
         # Comments go before the parser sees their quotes, but a line inside a quoted cell is never one.
         nonlocal start
         for number, line in enumerate(lines, 1):
             if not start:
-                content = line.lstrip(empty)
-                if not content or (content.startswith(_SKIPPED) and is_comment(line)):
+                if line[:1] in doubtful and (not line.strip(empty) or is_comment(line)):
                     continue
                 start = number
             if separator == " ":

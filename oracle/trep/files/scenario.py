@@ -1,19 +1,24 @@
 """One game from its three files: who is a user, who is a server, and what each endorses and stakes."""
 
 from collections.abc import Collection, Iterable
+from itertools import pairwise
 from pathlib import Path
+
+import numpy as np
+from scipy import sparse
 
 from trep.engine.graph import Graph
 from trep.engine.scenario import Scenario
 from trep.engine.units import MAX_ENTRIES, MAX_SERVERS, MAX_TOTAL_WEIGHT, MAX_USERS
-from trep.engine.vectors import normalise
+from trep.engine.vectors import apportion
 from trep.errors import InputError
 from trep.files import forms
-from trep.files.numbers import Number
-from trep.files.reader import Table, read_table
+from trep.files.endorsements import Endorsements, endorsements_in
+from trep.files.reader import read_table
 from trep.files.source import Note, Origin, name_of, quoted
 from trep.files.stakes import to_units
-from trep.files.tables import read_outcomes, read_stakes, vectors_in
+from trep.files.table import Table
+from trep.files.tables import read_outcomes, read_stakes
 
 
 def read_scenario(
@@ -23,19 +28,22 @@ def read_scenario(
     if [str(path) for path in (endorsements, outcomes, stakes)].count("-") > 1:
         raise InputError("Only one of the files can be standard input.")
     table = read_table(endorsements, forms.ENDORSEMENTS, note=note)
-    vectors = vectors_in(table, drop_negative=drop_negative)
-    endorsed: set[str] = set().union(*vectors.values())
-    silent = endorsed - vectors.keys()
+    found = endorsements_in(table, drop_negative=drop_negative)
+    endorsers, endorsed = found.named(found.sources), found.named(found.targets)
+    silent = endorsed - endorsers
     if outcomes is None:
         performed = _assumed_outcomes(table, silent)
     else:
         performed = _given_outcomes(table, outcomes, endorsed, silent)
-    users, servers = sorted(vectors.keys() | (silent - performed.keys())), sorted(performed)
+    users, servers = (
+        [id for id in found.ids if id in endorsers or (id in silent and id not in performed)],
+        sorted(performed),
+    )
     if len(users) > MAX_USERS:
         raise table.origin.error(None, f"there are {len(users):,} users, and the limit is {MAX_USERS:,}")
     _note_lookalikes(table.origin, users + servers)
-    weights = [1] * len(users) if stakes is None else _weights(stakes, users, vectors, note)
-    graph = Graph.from_vectors(_encoded(table.origin, vectors, users, servers), weights, [True] * len(servers))
+    weights = [1] * len(users) if stakes is None else _weights(stakes, users, endorsers, note)
+    graph = _graph(table.origin, found, users, servers, weights)
     return Scenario(users, servers, graph, [performed[server] for server in servers])
 
 
@@ -57,8 +65,8 @@ def _given_outcomes(table: Table, path: Path, endorsed: set[str], silent: set[st
     performed = read_outcomes(path, note=origin.note)
     if len(performed) > MAX_SERVERS:
         raise origin.error(None, f"there are {len(performed):,} servers, and the limit is {MAX_SERVERS:,}")
-    if unlisted := silent - performed.keys():
-        row = next(row for row, target in enumerate(table.ids("to")) if target in unlisted)
+    unlisted = silent - performed.keys()
+    if unlisted and (row := table.ids("to").find(unlisted.__contains__)) is not None:
         cause = f"ids that endorse nobody and have no outcome in {origin.name} count as users, not servers"
         table.remark(row, f"{cause} ({_some(unlisted)})")
     if unendorsed := performed.keys() - endorsed:
@@ -78,28 +86,35 @@ def _weights(path: Path, users: list[str], endorsers: Collection[str], note: Not
     # The stake of a user with no vector reaches no server, so one unit serves and the rest goes to precision.
     limit = MAX_TOTAL_WEIGHT - (len(users) - len(endorsers))
     units = dict(zip(endorsers, to_units([stakes[user] for user in endorsers], limit), strict=True))
-    largest = max(units, key=units.__getitem__)
+    largest = max(units, key=stakes.__getitem__)
     half_unit = stakes[largest] / units[largest] / 2
     if raised := [user for user, unit in units.items() if unit == 1 and stakes[user] < half_unit]:
         origin.remark(None, f"stakes far below 2^-32 of the total were raised to that ({_some(raised)})")
     return [units.get(user, 1) for user in users]
 
 
-def _encoded(
-    origin: Origin, vectors: dict[str, dict[str, Number]], users: list[str], servers: list[str]
-) -> list[bytes]:
-    user_index = {user: index for index, user in enumerate(users)}
-    server_index = {server: index for index, server in enumerate(servers)}
-    encoded = [b""] * len(users)
-    for user, vector in vectors.items():
-        # An id in both roles is in both indexes, and so gets two entries of equal weight.
-        to_users = {user_index[id]: weight for id, weight in vector.items() if id in user_index}
-        to_servers = {server_index[id]: weight for id, weight in vector.items() if id in server_index}
-        if (entries := len(to_users) + len(to_servers)) > MAX_ENTRIES:
-            cause = f"the vector of {quoted(user)} has {entries:,} entries, and the limit is {MAX_ENTRIES:,}"
-            raise origin.error(None, cause)
-        encoded[user_index[user]] = normalise(to_users, to_servers)
-    return encoded
+def _graph(origin: Origin, found: Endorsements, users: list[str], servers: list[str], weights: list[int]) -> Graph:
+    """The matrix [W S]. Each row is apportioned in target order, as `vectors.normalise` does for a client."""
+    user_column = {id: column for column, id in enumerate(users)}
+    server_column = {id: column for column, id in enumerate(servers, len(users))}
+    as_user, as_server = (np.array([role.get(id, -1) for id in found.ids]) for role in (user_column, server_column))
+    # An id in both roles has a column in each, and so gets two entries of equal weight.
+    columns = np.concatenate([as_user[found.targets], as_server[found.targets]])
+    rows = np.tile(as_user[found.sources], 2)
+    entries = np.flatnonzero(columns >= 0)
+    entries = entries[np.argsort(rows[entries], kind="stable")]
+
+    lengths = np.bincount(rows[entries], minlength=len(users))
+    if lengths.max() > MAX_ENTRIES:
+        user = quoted(users[lengths.argmax()])
+        raise origin.error(
+            None, f"the vector of {user} has {lengths.max():,} entries, and the limit is {MAX_ENTRIES:,}"
+        )
+    bounds = [0, *np.cumsum(lengths).tolist()]
+    exact = found.weights[entries % len(found.weights)].tolist()
+    parts = [part for start, end in pairwise(bounds) if start < end for part in apportion(exact[start:end])]
+    matrix = sparse.csr_array((parts, columns[entries], bounds), shape=(len(users), len(users) + len(servers)))
+    return Graph.from_matrices(matrix[:, : len(users)], matrix[:, len(users) :], weights)
 
 
 def _note_lookalikes(origin: Origin, ids: list[str]) -> None:

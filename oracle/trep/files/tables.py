@@ -1,8 +1,7 @@
 """The tables that commands take. A path of "-" is standard input, and addresses come back checksummed."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from decimal import localcontext
 from fractions import Fraction
 from pathlib import Path
 from typing import TypeVar
@@ -10,10 +9,11 @@ from typing import TypeVar
 from trep.errors import InputError
 from trep.files import forms
 from trep.files.addresses import canonical, is_address
-from trep.files.numbers import EXACT, Number, read_numbers
-from trep.files.reader import Table, read_table, text_of
-from trep.files.rows import is_comment
+from trep.files.endorsements import endorsements_in
+from trep.files.numbers import read_numbers
+from trep.files.reader import read_table
 from trep.files.source import Note, log_note, quoted
+from trep.files.table import Cells, Table, text_of
 
 Value = TypeVar("Value")
 
@@ -58,7 +58,7 @@ def read_members(path: Path, *, note: Note = log_note) -> list[Member]:
     """The members in the file's order. An address that is listed in each role is one member, in both."""
     table = read_table(path, forms.MEMBERS, note=note)
     addresses, roles = table.ids("address"), table.parse("role", _role)
-    names = table.parse("name", text_of) if "name" in table.columns else [""] * len(addresses)
+    names = table.parse("name", text_of) if "name" in table.columns else Cells.all("", len(table.lines))
     members: dict[str, Member] = {}
     for row, (address, role, name) in enumerate(zip(addresses, roles, names, strict=True)):
         if not is_address(address):
@@ -79,64 +79,26 @@ def read_vector(
     if table.columns.keys() == {"from", "to"} and not table.has_header and names.isdisjoint(table.ids("from")):
         # Two columns that name no owner are to,weight with a bad weight, and the message should say so.
         table = replace(table, columns={"to": table.columns["from"], "weight": table.columns["to"]})
-    if "from" in table.columns:
-        sources = table.ids("from")
-        if not names and len(set(sources)) > 1:
-            raise table.origin.error(None, "it holds several users' endorsements; give one user's to,weight")
-        kept = [row for row, source in enumerate(sources) if source in names or not names]
-        if not kept:
-            raise table.origin.error(None, f"no row is from {' or '.join(map(quoted, sorted(names)))}")
-    else:
-        kept = list(range(len(table.lines)))
-    [vector] = _summed(table, [""] * len(table.lines), kept, drop_negative).values()
-    return {target: Fraction(weight) for target, weight in vector.items()}
+    if "from" not in table.columns:
+        names = set()
+    elif not names and len(set(table.ids("from").distinct)) > 1:
+        raise table.origin.error(None, "it holds several users' endorsements; give one user's to,weight")
+    elif names and names.isdisjoint(table.ids("from").distinct):
+        raise table.origin.error(None, f"no row is from {' or '.join(map(quoted, sorted(names)))}")
+    found = endorsements_in(table, drop_negative=drop_negative, owners=names)
+    vector: dict[str, Fraction] = {}
+    for target, weight in zip(found.targets, found.weights, strict=True):
+        id = found.ids[target]
+        vector[id] = vector.get(id, 0) + Fraction(weight, found.denominator)
+    return vector
 
 
-def vectors_in(table: Table, *, drop_negative: bool) -> dict[str, dict[str, Number]]:
-    """Each user's positive weights, from a table of endorsements."""
-    vectors = _summed(table, table.ids("from"), range(len(table.lines)), drop_negative)
-    targets = table.columns["to"]
-    hidden = next((id for id in dict.fromkeys(targets) if is_comment(id) and text_of(id) not in vectors), None)
-    if hidden:
-        cause = f"{quoted(hidden)} begins like a comment, so a row from it is skipped unless the id is in quotes"
-        table.remark(targets.index(hidden), cause)
-    return vectors
-
-
-def _summed(
-    table: Table, sources: list[str], rows: Collection[int], drop_negative: bool
-) -> dict[str, dict[str, Number]]:
-    """Repeated pairs add up. A row of weight 0, like a dropped one, counts as if it were not there."""
-    targets = table.ids("to")
-    weights: list[Number] = read_numbers(table, "weight") if "weight" in table.columns else [1] * len(targets)
-    vectors: dict[str, dict[str, Number]] = {}
-    negative = []
-    with localcontext(EXACT):
-        for row in rows:
-            weight, target = weights[row], targets[row]
-            if weight > 0:
-                vector = vectors.get(sources[row])
-                if vector is None:
-                    vector = vectors[sources[row]] = {}
-                vector[target] = vector[target] + weight if target in vector else weight
-            elif weight < 0:
-                negative.append(row)
-    if negative and not drop_negative:
-        raise table.error(
-            negative[0], f"the weight {weights[negative[0]]} is negative; --drop-negative skips such rows"
-        )
-    if not vectors:
-        raise table.origin.error(None, "no endorsement has a positive weight")
-    if negative:
-        table.origin.remark(None, f"rows skipped for a negative weight: {len(negative):,}")
-    return vectors
-
-
-def _by_id(table: Table, ids: list[str], values: list[Value], plural: str) -> dict[str, Value]:
+def _by_id(table: Table, ids: Cells[str], values: Iterable[Value], plural: str) -> dict[str, Value]:
     found: dict[str, Value] = {}
     for row, (id, value) in enumerate(zip(ids, values, strict=True)):
         if found.setdefault(id, value) != value:
-            raise table.error(row, f"{quoted(id)} has different {plural} here and on {_line(table, ids.index(id))}")
+            earlier = _line(table, list(ids).index(id))
+            raise table.error(row, f"{quoted(id)} has different {plural} here and on {earlier}")
     return found
 
 
