@@ -3,13 +3,20 @@
 docs/arithmetic.md shows that nothing here overflows within the limits.
 """
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from operator import mul
+
 import numpy as np
 from scipy import sparse
 
 from trep.engine.checks import Integers
+from trep.engine.specification import SMALL_CHANGE
 from trep.engine.units import PPM
 
-_ONE_LIMB = 2**43  # 2⁴³ · 10⁶ < 0.96 · 2⁶³
+Product = Callable[[Integers], Integers]
+
+_ENTRIES_FOR_TWO_THREADS = 2_000_000
 
 
 def split(values: Integers) -> tuple[Integers, Integers]:
@@ -30,23 +37,68 @@ def damp(values: Integers, alpha: int) -> Integers:
     return high
 
 
+def round_down(values: Integers, grain: int) -> Integers:
+    """In place."""
+    if grain > 1:
+        values //= grain
+        values *= grain
+    return values
+
+
+def products(matrix: sparse.csr_array) -> tuple[Product, Product]:
+    """Multiplication by the matrix, and by its transpose.
+
+    A large matrix is halved between two threads. Integer sums do not depend on their order, so nor does the result.
+    """
+    if matrix.nnz < _ENTRIES_FOR_TWO_THREADS:
+        return matrix.__matmul__, matrix.T.__matmul__
+    middle = int(np.searchsorted(matrix.indptr, matrix.nnz // 2))
+    top, bottom = _rows(matrix, 0, middle), _rows(matrix, middle, matrix.shape[0])
+    top_transposed, bottom_transposed = top.T, bottom.T
+
+    def plain(vector: Integers) -> Integers:
+        with ThreadPoolExecutor(1) as thread:
+            upper, lower = thread.submit(top.__matmul__, vector), bottom @ vector
+        return np.concatenate([upper.result(), lower])
+
+    def transposed(vector: Integers) -> Integers:
+        with ThreadPoolExecutor(1) as thread:
+            upper = thread.submit(top_transposed.__matmul__, vector[:middle])
+            total: Integers = bottom_transposed @ vector[middle:]
+        total += upper.result()
+        return total
+
+    return plain, transposed
+
+
+def _rows(matrix: sparse.csr_array, start: int, stop: int) -> sparse.csr_array:
+    """`matrix[start:stop]`, without its pass over every entry."""
+    bounds = matrix.indptr[start : stop + 1]
+    entries = slice(bounds[0], bounds[-1])
+    return sparse.csr_array(
+        (matrix.data[entries], matrix.indices[entries], bounds - bounds[0]), shape=(stop - start, matrix.shape[1])
+    )
+
+
 class RunningProduct:
     """⌊matrix · vector / 10⁶⌋ for a vector that starts at zero and is given as a series of changes.
 
-    A large change takes two passes over the matrix, one for each limb. A small one, as in later sweeps, takes one.
+    A change that is small, or made of multiples of 10⁶, takes one pass over the matrix. Any other takes two.
     """
 
-    def __init__(self, matrix: sparse.sparray) -> None:
-        self._matrix = matrix
-        self._quotient = np.zeros(matrix.shape[0], np.int64)
-        self._remainder = np.zeros(matrix.shape[0], np.int64)
+    def __init__(self, multiply: Product, length: int) -> None:
+        self._multiply = multiply
+        self._quotient = np.zeros(length, np.int64)
+        self._remainder = np.zeros(length, np.int64)
 
     def add(self, change: Integers, size: int) -> Integers:
         """The new product, valid until the next call. No entry of `|matrix · change|` may exceed `size · 10⁶`."""
-        if size > _ONE_LIMB:
+        if size > SMALL_CHANGE:
             high, change = split(change)
-            self._quotient += self._matrix @ high
-        self._remainder += self._matrix @ change
+            self._quotient += self._multiply(high)
+            if not change.any():
+                return self._quotient
+        self._remainder += self._multiply(change)
         carry, self._remainder = split(self._remainder)
         self._quotient += carry
         return self._quotient
@@ -56,21 +108,36 @@ class Weights:
     """Sums and shares by the users' weights. Equal weights, as in the paper's game, take a shorter way."""
 
     def __init__(self, weights: Integers) -> None:
+        self.users = len(weights)
         self.total = int(weights.sum())
         self.least = int(weights.min(where=weights > 0, initial=self.total))
-        self._equal = self.least * len(weights) == self.total and bool(weights.all())
+        self._equal = bool((weights == self.least).all())
         self._weights = weights
 
     def shares(self, amount: int) -> Integers | int:
         """⌊amount · weight / total⌋ for each user, or the one value that all have."""
         if self._equal:
-            return amount // len(self._weights)
+            return amount // self.users
         each, rest = divmod(amount, self.total)
         return self._weights * each + (self._weights.view(np.uint64) * rest // self.total).view(np.int64)
 
-    def mean(self, values: Integers) -> int:
-        """⌊Σ weight · value / total⌋."""
+    def dot(self, values: Integers) -> int:
+        """Σ weight · value."""
         high, low = values >> 32, (values & 0xFFFFFFFF).view(np.uint64)
         if self._equal:
-            return ((int(high.sum()) << 32) + int(low.sum())) // len(values)
-        return ((int(self._weights @ high) << 32) + int(self._weights.view(np.uint64) @ low)) // self.total
+            return self.least * ((int(high.sum()) << 32) + int(low.sum()))
+        return (int(self._weights @ high) << 32) + int(self._weights.view(np.uint64) @ low)
+
+    def divide(self, budget: int, rates: Integers) -> Integers:
+        """⌊budget · weight · rate / Σ weight · rate⌋ for each user.
+
+        Python integers multiply faster than they divide, so this uses a reciprocal, rounded up. Its excess moves a
+        quotient by less than 1 / total, which never reaches the next whole number.
+        """
+        total = self.dot(rates)
+        shift = 2 * total.bit_length()
+        factor = -(-(budget << shift) // total)
+        if self._equal:
+            factor *= self.least
+        claims = rates.tolist() if self._equal else map(mul, self._weights.tolist(), rates.tolist())
+        return np.array([claim * factor >> shift for claim in claims], np.int64)

@@ -4,6 +4,7 @@ This file is for reading and for checking other implementations. It trusts its i
 """
 
 from collections.abc import Mapping, Sequence
+from operator import le, mul
 
 from trep.engine.units import POT, PPM, SCORE
 
@@ -14,6 +15,12 @@ MASS = 9 * 10**18
 
 TOP_RATE = 4 * 10**18
 """Prices are scaled so that no user's rate ends much above this."""
+
+GRAINS = (PPM, 1)
+"""Each solve has a coarse stage, which keeps multiples of 10⁶ only, and then a fine stage."""
+
+SMALL_CHANGE = 2**43
+"""A change that ends the coarse stage. It fits in 63 bits even when multiplied by 10⁶."""
 
 RANK_PRECISION = 2**34
 RATE_PRECISION = 2**32
@@ -57,14 +64,17 @@ def settle(
 def rank(to_users: Rows, weights: Sequence[int], alpha: int) -> tuple[list[int], int]:
     """Rules 3 and 4: the users' Designated PageRank, and the mass that restarted in the last sweep."""
     total_weight = sum(weights)
-    ranks = [MASS * weight // total_weight for weight in weights]
-    for _ in range(max_sweeps(alpha)):
-        flows = [damp(amount, alpha) for amount in carry_forward(to_users, ranks, len(weights))]
-        restart = MASS - sum(flows)
-        before = ranks
-        ranks = [flow + restart * weight // total_weight for flow, weight in zip(flows, weights, strict=True)]
-        if all(abs(new - old) <= tolerance(new, RANK_PRECISION, alpha) for new, old in zip(ranks, before, strict=True)):
-            break
+    ranks = [round_down(MASS * weight // total_weight, PPM) for weight in weights]
+    for grain in GRAINS:
+        for _ in range(max_sweeps(alpha)):
+            flows = [damp(amount, alpha) for amount in carry_forward(to_users, ranks, len(weights))]
+            restart = MASS - sum(flows)
+            shares = [restart * weight // total_weight for weight in weights]
+            before, ranks = ranks, [round_down(flow + share, grain) for flow, share in zip(flows, shares, strict=True)]
+            changes = distances(ranks, before)
+            allowed = [tolerance(amount, RANK_PRECISION, alpha) for amount in ranks]
+            if sum(changes) <= SMALL_CHANGE if grain > 1 else all(map(le, changes, allowed)):
+                break
     return ranks, restart
 
 
@@ -77,17 +87,18 @@ def price(paying: Mapping[int, int], restart: int, least_weight: int, total_weig
 
 def rate(to_users: Rows, weights: Sequence[int], direct: Sequence[int], mean_rate: int, alpha: int) -> list[int]:
     """Rules 7 and 8: what one unit of each user's weight earns."""
-    rates = [mean_rate] * len(weights)
-    allowed = tolerance(mean_rate, RATE_PRECISION, alpha)
-    for _ in range(max_sweeps(alpha)):
-        earned = [
-            own + damp(sum(ppm * rates[user] for user, ppm in row.items()), alpha)
-            for own, row in zip(direct, to_users, strict=True)
-        ]
-        level = mean_rate - sum(weight * amount for weight, amount in zip(weights, earned, strict=True)) // sum(weights)
-        before, rates = rates, [amount + level for amount in earned]
-        if all(abs(new - old) <= allowed for new, old in zip(rates, before, strict=True)):
-            break
+    rates = [round_down(mean_rate, PPM)] * len(weights)
+    for grain in GRAINS:
+        allowed = SMALL_CHANGE if grain > 1 else tolerance(mean_rate, RATE_PRECISION, alpha)
+        for _ in range(max_sweeps(alpha)):
+            earned = [
+                own + damp(sum(ppm * rates[user] for user, ppm in row.items()), alpha)
+                for own, row in zip(direct, to_users, strict=True)
+            ]
+            level = mean_rate - sum(map(mul, weights, earned)) // sum(weights)
+            before, rates = rates, [round_down(amount + level, grain) for amount in earned]
+            if max(distances(rates, before)) <= allowed:
+                break
     return rates
 
 
@@ -112,6 +123,14 @@ def carry_forward(rows: Rows, ranks: Sequence[int], targets: int) -> list[int]:
 def damp(total: int, alpha: int) -> int:
     """Take a sum out of parts per million, then keep the share 1 − α of it."""
     return total // PPM * (PPM - alpha) // PPM
+
+
+def round_down(value: int, grain: int) -> int:
+    return value // grain * grain
+
+
+def distances(now: Sequence[int], before: Sequence[int]) -> list[int]:
+    return [abs(new - old) for new, old in zip(now, before, strict=True)]
 
 
 def tolerance(value: int, precision: int, alpha: int) -> int:
