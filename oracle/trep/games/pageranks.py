@@ -92,7 +92,7 @@ def _restart(graph: Graph) -> Floats:
 def _only(node: int, nodes: int) -> Floats:
     if not 0 <= node < nodes:
         raise InputError(f"There is no node {node}: the nodes are numbered from 0 to {nodes - 1}.")
-    return np.eye(1, nodes, node)[0]
+    return np.eye(1, nodes, node).ravel()
 
 
 def _stationary(steps: Floats, restart: Floats, alpha: float) -> Floats:
