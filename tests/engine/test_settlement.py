@@ -65,7 +65,7 @@ def test_reputation_is_networkx_pagerank():
 @pytest.mark.parametrize("name", EXTREMES)
 def test_extreme_stakes(name, alpha):
     if name == "a whale far from the server":
-        alpha = max(alpha, 20_000)  # A walk that always has the same length takes about 25 / α sweeps to settle.
+        alpha = max(alpha, 20_000)  # A walk that always has the same length settles at the slowest rate, 1 − α.
     game = replace(EXTREMES[name], alpha=alpha)
     check(game, references.exact(game), 1e-6)
 
