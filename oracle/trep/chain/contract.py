@@ -1,0 +1,54 @@
+"""A deployed contract: read it, or build a call for somebody to send."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from eth_abi.abi import encode
+from eth_abi.exceptions import DecodingError
+
+from trep.chain.artifact import artifact, decode_values
+from trep.chain.errors import Unavailable
+from trep.chain.rpc import Rpc
+
+NOBODY = "0x" + "00" * 20
+
+
+class Call(NamedTuple):
+    """A transaction's content. With no address, it creates a contract."""
+
+    to: str | None
+    data: bytes
+
+    def as_json(self) -> dict[str, str]:
+        return {"data": f"0x{self.data.hex()}"} | ({"to": self.to} if self.to else {})
+
+
+def creation(name: str, *arguments: Any) -> Call:
+    compiled = artifact(name)
+    return Call(None, compiled.bytecode + encode(compiled.entries["constructor"].inputs, arguments))
+
+
+class Contract:
+    def __init__(self, rpc: Rpc, name: str, address: str) -> None:
+        self.rpc = rpc
+        self.name = name
+        self.address = address
+        self.entries = artifact(name).entries
+
+    def call(self, function: str, *arguments: Any) -> Call:
+        return Call(self.address, self.entries[function].encode(*arguments))
+
+    def read(self, function: str, *arguments: Any) -> Any:
+        """The function's one value, or a list of its several, at the latest block."""
+        return self._values(function, self.rpc.request("eth_call", self.call(function, *arguments).as_json(), "latest"))
+
+    def read_many(self, function: str, many: Iterable[Sequence[Any]]) -> list[Any]:
+        requests = [(self.call(function, *arguments).as_json(), "latest") for arguments in many]
+        return [self._values(function, answer) for answer in self.rpc.request_many("eth_call", requests)]
+
+    def _values(self, function: str, answer: Any) -> Any:
+        try:
+            values = decode_values(self.entries[function].outputs, bytes.fromhex(answer[2:]))
+        except (DecodingError, TypeError, ValueError):
+            raise Unavailable(f"{self.rpc.label} has no contract at {self.address} that answers {function}.") from None
+        return values[0] if len(values) == 1 else values

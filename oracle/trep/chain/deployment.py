@@ -1,0 +1,73 @@
+"""The deployment file: all that a program needs to find a game."""
+
+import json
+import re
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from eth_utils.address import is_address, to_checksum_address
+
+from trep.errors import InputError
+
+FORMAT, VERSION = "trep-deployment", 1
+CONTRACTS = ("registry", "game", "settlement", "quorum", "distributor", "token")
+
+_LOOPBACK = re.compile(r"http://(127\.0\.0\.1|localhost):\d+/?")
+
+
+@dataclass(frozen=True)
+class Deployment:
+    """`local_rpc` spares a development chain's users the --rpc option. No other URL is kept: it may hold a key."""
+
+    chain_id: int
+    start_block: int
+    genesis: int
+    staked: bool
+    contracts: dict[str, str]
+    local_rpc: str | None = None
+
+    def __post_init__(self) -> None:
+        if not _LOOPBACK.fullmatch(str(self.local_rpc)):
+            object.__setattr__(self, "local_rpc", None)
+
+    @property
+    def identity(self) -> str:
+        """With the genesis, because a restarted development chain gives out the same addresses again."""
+        return f"{self.chain_id}-{self.contracts['settlement']}-{self.genesis}"
+
+    def to_json(self) -> dict[str, object]:
+        return {"format": FORMAT, "version": VERSION} | asdict(self)
+
+    def to_text(self) -> str:
+        return json.dumps(self.to_json(), indent=2) + "\n"
+
+    @classmethod
+    def load(cls, path: Path) -> "Deployment":
+        if not path.is_file():
+            raise InputError(
+                f"There is no deployment file at {path}; run `trep deploy`, or name one with --deployment."
+            )
+        try:
+            fields = json.loads(path.read_bytes())
+            kind, version = fields["format"], fields["version"]
+        except (ValueError, KeyError, TypeError, RecursionError):
+            kind = version = None
+        if kind != FORMAT:
+            raise InputError(f"{path} is not a deployment file, or is damaged.")
+        if version != VERSION:
+            raise InputError(f"{path} has format version {version}, and this trep reads {VERSION}; upgrade trep.")
+        for name, kind in ("chain_id", int), ("start_block", int), ("genesis", int), ("staked", bool):
+            if type(fields.get(name)) is not kind or fields[name] < 0:
+                raise InputError(f'{path} is damaged: "{name}" is missing or wrong.')
+        contracts = fields["contracts"] if isinstance(fields.get("contracts"), dict) else {}
+        for name in CONTRACTS:
+            if not is_address(contracts.get(name)):
+                raise InputError(f"{path} is damaged: the address of the {name} is missing or wrong.")
+        return cls(
+            fields["chain_id"],
+            fields["start_block"],
+            fields["genesis"],
+            fields["staked"],
+            {name: to_checksum_address(contracts[name]) for name in CONTRACTS},
+            fields.get("local_rpc"),
+        )

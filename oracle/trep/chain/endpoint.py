@@ -1,0 +1,111 @@
+"""One JSON-RPC endpoint. Its URL may hold an API key, so no message or log shows more than its host."""
+
+import logging
+import re
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+from urllib.parse import urlsplit
+
+import requests
+from web3 import HTTPProvider
+from web3.types import RPCEndpoint
+
+from trep.chain.errors import ChainError, Refused, Unavailable
+from trep.chain.reverts import revert_in
+from trep.errors import InputError
+
+LONGEST_REST = 30.0
+
+_RATE_LIMIT = re.compile(r"rate.?limit|too many requests|request rate", re.IGNORECASE)
+
+# These libraries log whole URLs.
+for _library in "web3", "urllib3":
+    logging.getLogger(_library).setLevel(logging.CRITICAL)
+
+
+class Endpoint:
+    def __init__(self, url: str, timeout: float) -> None:
+        try:
+            parts = urlsplit(url)
+            host, _ = parts.hostname, parts.port
+        except ValueError:
+            host = None
+        if not host or parts.scheme not in ("http", "https"):
+            raise InputError("An RPC endpoint must be an http:// or https:// URL, such as http://127.0.0.1:8545.")
+        self.label = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
+        self.is_local = host in ("127.0.0.1", "localhost", "::1")
+        self.chain_id: int | None = None
+        pieces = re.split(r"[/?&=]", f"{parts.path}?{parts.query}")
+        self._secrets = [url, *filter(None, [parts.username, parts.password]), *(p for p in pieces if len(p) > 3)]
+        self._provider = HTTPProvider(url, {"timeout": timeout}, exception_retry_configuration=None)
+        self._failures = 0
+        self._resting_until = 0.0
+
+    def ask(self, method: str, params: Sequence[Any]) -> Any:
+        return self._result(self._exchange(lambda: self._provider.make_request(RPCEndpoint(method), list(params))))
+
+    def ask_many(self, method: str, many: Sequence[Sequence[Any]]) -> list[Any]:
+        batch = [(RPCEndpoint(method), list(params)) for params in many]
+        responses = self._exchange(lambda: self._provider.make_batch_request(batch))
+        if not isinstance(responses, list) or len(responses) != len(batch):
+            raise Refused(f"{self.label} does not take batches of requests.")
+        return [self._result(response) for response in responses]
+
+    def rest(self, seconds: float = 0) -> None:
+        """Holds the next request back, twice as long with each failure in a row."""
+        self._failures += 1
+        self._resting_until = time.monotonic() + min(max(seconds, 0.05 * 2 ** min(self._failures, 10)), LONGEST_REST)
+
+    def _exchange(self, send: Callable[[], Any]) -> Any:
+        time.sleep(max(0, self._resting_until - time.monotonic()))
+        # Each error is raised outside its handler, so that it does not carry the library's, which quotes the URL.
+        try:
+            return send()
+        except requests.HTTPError as error:
+            failure = self._http_failure(error.response)
+        except requests.Timeout:
+            failure = self._unavailable("timed out")
+        except OSError:
+            self.chain_id = None  # Whatever answers here next may be another chain.
+            failure = self._unavailable("does not answer")
+        except (ValueError, TypeError, AttributeError):
+            failure = self._unavailable("did not answer in JSON-RPC")
+        raise failure
+
+    def _http_failure(self, response: Any) -> ChainError:
+        status = response.status_code
+        if status == 429:
+            wait = response.headers.get("Retry-After", "")
+            return self._unavailable("is limiting the rate of requests", int(wait) if wait.isdecimal() else 0)
+        try:
+            return self._refusal(response.json()["error"])
+        except (ValueError, KeyError, TypeError):
+            if status >= 500:
+                return self._unavailable(f"failed with HTTP {status}")
+            return Refused(f"{self.label} refused the request with HTTP {status}.")
+
+    def _result(self, response: Any) -> Any:
+        if isinstance(response, dict) and response.get("error"):
+            raise self._refusal(response["error"])
+        if not isinstance(response, dict) or "result" not in response:
+            raise self._unavailable("did not answer in JSON-RPC")
+        self._failures = 0
+        return response["result"]
+
+    def _refusal(self, error: Any) -> ChainError:
+        fields = error if isinstance(error, dict) else {"message": error}
+        message = str(fields.get("message"))
+        if reverted := revert_in(message, fields.get("data")):
+            self._failures = 0
+            return reverted
+        if fields.get("code") == 429 or _RATE_LIMIT.search(message):
+            return self._unavailable("is limiting the rate of requests")
+        for secret in self._secrets:
+            message = message.replace(secret, "***")
+        return Refused(f"{self.label} refused the request: {message[:200].rstrip('.')}.")
+
+    def _unavailable(self, symptom: str, wait: float = 0) -> Unavailable:
+        self.rest(wait)
+        remedy = "; start a chain with `trep devnet`, or name one with --rpc" if symptom == "does not answer" else ""
+        return Unavailable(f"{self.label} {symptom}{remedy if self.is_local else ''}.")

@@ -1,0 +1,66 @@
+"""The registry's and the game's logs, decoded by their fixed offsets, since a general ABI decoder is slow."""
+
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import Any
+
+from trep.chain.artifact import artifact
+from trep.chain.errors import Unavailable
+
+
+class Kind(IntEnum):
+    """The first four are the contracts' own numbers, and enter the running hashes."""
+
+    USER = 0
+    SERVER = 1
+    VECTOR = 2
+    COMMITMENT = 3
+    OUTCOMES = 4
+    NAME = 5
+
+
+Event = tuple[int, int, int, int, bytes]
+"""Position, kind, epoch, index and value. An input's value is the bytes that its contract hashed."""
+
+LOG_BITS = 24
+"""A position is the block's number, then this many bits for the log's place in the block."""
+
+_REGISTRY, _GAME = artifact("AdmissionRegistry").entries, artifact("SealedGame").entries
+_USER, _SERVER, _NAME = (_REGISTRY[name].topic for name in ("UserSet", "ServerSet", "Named"))
+_VECTOR, _COMMITMENT, _OUTCOMES = (_GAME[name].topic for name in ("Endorsed", "Committed", "OutcomesRecorded"))
+TOPICS = [_USER, _SERVER, _NAME, _VECTOR, _COMMITMENT, _OUTCOMES]
+
+
+def block_of(position: int) -> int:
+    return position >> LOG_BITS
+
+
+def end_of(block: int) -> int:
+    """The last position that a block can have."""
+    return ((block + 1) << LOG_BITS) - 1
+
+
+def decode_logs(logs: Iterable[dict[str, Any]]) -> list[Event]:
+    try:
+        return [_decode(log) for log in logs]
+    except (KeyError, IndexError, TypeError, ValueError):
+        raise Unavailable("The endpoint sent a malformed log.") from None
+
+
+def _decode(log: dict[str, Any]) -> Event:
+    position = int(log["blockNumber"], 16) << LOG_BITS | int(log["logIndex"], 16)
+    topic, subject = log["topics"]
+    data = bytes.fromhex(log["data"][2:])
+    epoch, index = int.from_bytes(data[28:32]), int.from_bytes(data[60:64])
+    if topic == _VECTOR:
+        return position, Kind.VECTOR, epoch, index, data[128 : 128 + int.from_bytes(data[96:128])]
+    if topic == _COMMITMENT:
+        return position, Kind.COMMITMENT, epoch, index, data[64:96]
+    if topic == _OUTCOMES:
+        return position, Kind.OUTCOMES, int(subject[-8:], 16), 0, data[64:]
+    account = bytes.fromhex(subject[-40:])
+    if topic == _USER:
+        return position, Kind.USER, epoch, index, account + data[88:96]
+    if topic == _SERVER:
+        return position, Kind.SERVER, epoch, index, account + data[95:96]
+    return position, Kind.NAME, 0, 0, account + data[64 : 64 + index]

@@ -1,0 +1,84 @@
+"""Signed moves: their file format, and sending them in batches."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from eth_abi.exceptions import EncodingError
+from eth_utils.address import to_checksum_address
+
+from trep.chain.artifact import decode_values
+from trep.chain.moves import FIELDS, Move, SignedMove
+from trep.chain.network import Network
+from trep.chain.reverts import explain
+from trep.chain.sender import Sender
+from trep.errors import InputError
+from trep.progress import Progress, silent
+
+FORMAT, VERSION = "trep-signed-move", 1
+
+_BATCH_CALLS, _BATCH_BYTES = 100, 60_000  # Nodes refuse a transaction above 128 kB.
+
+
+def to_json(network: Network, signed: SignedMove) -> dict[str, Any]:
+    typed_data = signed.move.typed_data(network, signed.user, signed.nonce, signed.deadline)
+    return {"format": FORMAT, "version": VERSION, "typedData": typed_data, "signature": f"0x{signed.signature.hex()}"}
+
+
+def from_json(network: Network, fields: Any) -> SignedMove:
+    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+        raise InputError("It is not a message from --sign-only.")
+    if fields.get("version") != VERSION:
+        raise InputError(f"It has format version {fields.get('version')}, and this trep reads {VERSION}.")
+    try:
+        kind, domain, message = (fields["typedData"][part] for part in ("primaryType", "domain", "message"))
+        here = int(domain["chainId"]), to_checksum_address(domain["verifyingContract"])
+        values = [
+            int(message[name]) if type_ == "uint32" else _hex(message[name]) for name, type_ in FIELDS[kind].items()
+        ]
+        terms = to_checksum_address(message["user"]), int(message["nonce"]), int(message["deadline"])
+        signed = SignedMove(Move(kind, tuple(values)), *terms, _hex(fields["signature"]))
+        if here == (network.rpc.chain_id, network.game.address):
+            signed.call(network)
+            return signed
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError, EncodingError):
+        raise InputError("It is damaged, or of a kind that this game does not take.") from None
+    raise InputError("It was signed for another game.")
+
+
+def documents(text: str) -> Iterator[Any]:
+    """The JSON values in `text`: one, several in a row, or a list."""
+    decoder, position = json.JSONDecoder(), 0
+    while position < len(text):
+        if text[position].isspace():
+            position += 1
+            continue
+        value, position = decoder.raw_decode(text, position)
+        yield from value if isinstance(value, list) else [value]
+
+
+def relay(
+    network: Network, sender: Sender, moves: Sequence[SignedMove], progress: Progress = silent
+) -> list[str | None]:
+    """Sends the moves in order, and says of each why it failed, or None."""
+    calls = [move.call(network).data for move in moves]
+    failed = network.game.entries["RelayFailed"]
+    reasons: list[str | None] = []
+    while len(reasons) < len(calls):
+        progress("Relaying", len(reasons), len(calls))
+        batch: list[bytes] = []
+        for call in calls[len(reasons) : len(reasons) + _BATCH_CALLS]:
+            if batch and sum(map(len, batch)) + len(call) > _BATCH_BYTES:
+                break
+            batch.append(call)
+        outcome: list[str | None] = [None] * len(batch)
+        for log in sender.send(network.game.call("relay", batch)).logs:
+            if log["topics"][0] == failed.topic and log["address"].lower() == network.game.address.lower():
+                position, reason = decode_values(failed.inputs, _hex(log["data"]))
+                outcome[position] = str(explain(reason))
+        reasons += outcome
+    return reasons
+
+
+def _hex(text: str) -> bytes:
+    return bytes.fromhex(text.removeprefix("0x"))

@@ -1,0 +1,144 @@
+"""A chain behind one or more endpoints, with retries and failover."""
+
+import logging
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+from trep.chain.endpoint import Endpoint
+from trep.chain.errors import Refused, Unavailable, WrongChain
+
+DEFAULT_URL = "http://127.0.0.1:8545"
+
+_TRIES_PER_ENDPOINT = 5
+_BATCH = 500
+_DEVELOPMENT_CHAINS = (1337, 31337)
+_DEVELOPMENT_CLIENTS = ("anvil", "ganache", "hardhat")
+
+Answer = TypeVar("Answer")
+log = logging.getLogger(__name__)
+
+
+class Block(NamedTuple):
+    number: int
+    hash: bytes
+    timestamp: int
+
+
+class Rpc:
+    def __init__(self, urls: Sequence[str], timeout: float = 30) -> None:
+        self.endpoints = [Endpoint(url, timeout) for url in urls]
+        self.failures = 0
+        self._current = 0
+        self._chain_id: int | None = None
+
+    @property
+    def label(self) -> str:
+        return self.endpoints[self._current].label
+
+    @property
+    def chain_id(self) -> int:
+        return self._chain_id or self.connect()
+
+    @cached_property
+    def client(self) -> str:
+        """Which development chain this is, or the empty string for any other chain."""
+        if self.chain_id not in _DEVELOPMENT_CHAINS:
+            return ""
+        version = str(self.request("web3_clientVersion")).lower()
+        return next((name for name in _DEVELOPMENT_CLIENTS if version.startswith(name)), "")
+
+    def connect(self, expected: int | None = None) -> int:
+        """Checks that the endpoints serve one chain. One that is down now is checked when it comes back."""
+        self._chain_id = expected
+        for endpoint in self.endpoints:
+            try:
+                self._check_chain(endpoint)
+            except (Unavailable, Refused) as error:
+                log.info("%s", error)
+        if not any(endpoint.chain_id for endpoint in self.endpoints):
+            self.request("eth_chainId")
+        assert self._chain_id is not None
+        return self._chain_id
+
+    def rotate(self) -> None:
+        self._current = (self._current + 1) % len(self.endpoints)
+
+    def request(self, method: str, *params: Any) -> Any:
+        """Asks until an endpoint answers or reverts, resting each one longer after each failure."""
+        return self._persist(lambda endpoint: endpoint.ask(method, params))
+
+    def attempt(self, method: str, *params: Any) -> Any:
+        """Asks once, for callers that answer a failure with another question."""
+        return self._once(lambda endpoint: endpoint.ask(method, params))
+
+    def request_many(self, method: str, many: Sequence[Sequence[Any]]) -> list[Any]:
+        answers = []
+        for first in range(0, len(many), _BATCH):
+            batch = many[first : first + _BATCH]
+            try:
+                answers += self._once(lambda endpoint: endpoint.ask_many(method, batch))  # noqa: B023
+            except (Refused, Unavailable):
+                answers += [self.request(method, *params) for params in batch]
+        return answers
+
+    def quantity(self, method: str, *params: Any) -> int:
+        return self._persist(lambda endpoint: _quantity(endpoint, method, params))
+
+    def block(self, which: int | str = "latest") -> Block:
+        def ask(endpoint: Endpoint) -> Block:
+            header = endpoint.ask("eth_getBlockByNumber", [hex(which) if isinstance(which, int) else which, False])
+            try:
+                return Block(int(header["number"], 16), bytes.fromhex(header["hash"][2:]), int(header["timestamp"], 16))
+            except (KeyError, TypeError, ValueError):
+                if which == "finalized":
+                    raise Refused(f"{endpoint.label} knows no finalized block.") from None
+                endpoint.rest()
+                raise Unavailable(f"{endpoint.label} is behind: it does not have block {which} yet.") from None
+
+        return self._persist(ask)
+
+    def _persist(self, ask: Callable[[Endpoint], Answer]) -> Answer:
+        for _ in range(_TRIES_PER_ENDPOINT * len(self.endpoints) - 1):
+            try:
+                return self._once(ask)
+            except Refused:
+                # Providers word their passing faults in every way, so a refusal gets the same patience.
+                self.endpoints[self._current].rest()
+                self.rotate()
+            except Unavailable:
+                pass
+        return self._once(ask)
+
+    def _once(self, ask: Callable[[Endpoint], Answer]) -> Answer:
+        endpoint = self.endpoints[self._current]
+        try:
+            try:
+                self._check_chain(endpoint)
+            except WrongChain as error:
+                if len(self.endpoints) == 1:
+                    raise
+                raise Unavailable(str(error)) from None
+            return ask(endpoint)
+        except Unavailable as error:
+            log.info("%s", error)
+            self.failures += 1
+            self.rotate()
+            raise
+
+    def _check_chain(self, endpoint: Endpoint) -> None:
+        found = endpoint.chain_id or _quantity(endpoint, "eth_chainId", ())
+        self._chain_id = self._chain_id or found
+        if found != self._chain_id:
+            raise WrongChain(
+                f"{endpoint.label} serves chain {found}, not chain {self._chain_id}; check --rpc and --deployment."
+            )
+        endpoint.chain_id = found
+
+
+def _quantity(endpoint: Endpoint, method: str, params: Sequence[Any]) -> int:
+    answer = endpoint.ask(method, params)
+    try:
+        return int(answer, 16)
+    except (TypeError, ValueError):
+        raise Unavailable(f"{endpoint.label} gave no number for {method}.") from None
