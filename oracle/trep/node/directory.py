@@ -1,0 +1,97 @@
+"""Between the names and addresses that people use and the indexes that the game uses."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from difflib import get_close_matches
+from fractions import Fraction
+from functools import cached_property
+from typing import TypedDict
+
+from eth_utils.address import to_checksum_address
+
+from trep.engine.vectors import decode, normalise
+from trep.errors import InputError
+from trep.files.addresses import canonical, is_address
+from trep.node.follower import Follower
+
+
+class Entry(TypedDict):
+    address: str
+    name: str | None
+    role: str
+    ppm: int
+
+
+def account_of(address: str) -> bytes:
+    return bytes.fromhex(address[2:])
+
+
+def address_of(account: bytes) -> str:
+    return str(to_checksum_address(account))
+
+
+class Directory:
+    """The members of one epoch. `users` and `servers` give the index of each who has not left."""
+
+    def __init__(self, follower: Follower, epoch: int) -> None:
+        self.snapshot = snapshot = follower.snapshot(epoch)
+        self.names = follower.store.names()
+        self.users = {account: index for index, account in enumerate(snapshot.users) if snapshot.weights[index]}
+        self.servers = {account: index for index, account in enumerate(snapshot.servers) if snapshot.active[index]}
+
+    def label(self, account: bytes) -> str:
+        """Its name if `find` would take that name to it, and otherwise its address."""
+        name = self.names.get(account)
+        return name if name and not is_address(name) and self._holders(name) == [account] else address_of(account)
+
+    def find(self, id: str) -> bytes:
+        """The account with this address or name. Any address will do, a member's or not."""
+        if is_address(id):
+            return account_of(canonical(id))
+        holders = self._holders(id)
+        if len(holders) > 1:
+            raise InputError(f"{len(holders)} accounts are named {id!r}; give the address of the one you mean.")
+        if not holders:
+            hint = "".join(f"; did you mean {name!r}?" for name in get_close_matches(id, self._by_name, 1))
+            # A name is not repeated if it could be a key pasted by mistake.
+            shown = repr(id) if len(id) < 64 else "that"
+            raise InputError(f"Nobody is named {shown}{hint or '; `trep status` lists the servers.'}")
+        return holders[0]
+
+    def vector(self, weights: Mapping[str, Fraction]) -> bytes:
+        """An account in both roles gets the weight in each, unless its id starts with `user:` or `server:`."""
+        entries: dict[str, dict[int, Fraction]] = {"user": defaultdict(Fraction), "server": defaultdict(Fraction)}
+        indexes = {"user": self.users, "server": self.servers}
+        for id, weight in weights.items():
+            role, _, rest = id.partition(":")
+            one_role = role in indexes and id not in self._by_name
+            roles, account = ([role], self.find(rest)) if one_role else (list(indexes), self.find(id))
+            held = [role for role in roles if account in indexes[role]]
+            if not held:
+                raise InputError(f"{self.label(account)} is not a {' or a '.join(roles)} in the next epoch.")
+            for role in held:
+                entries[role][indexes[role][account]] += weight
+        return normalise(entries["user"], entries["server"])
+
+    def listing(self, vector: bytes) -> list[Entry]:
+        """A vector's entries, heaviest first."""
+        snapshot = self.snapshot
+        users, servers = decode(vector)
+        entries = []
+        for role, places, parts in ("server", snapshot.server_places, servers), ("user", snapshot.user_places, users):
+            for index, ppm in parts.items():
+                account = snapshot.accounts[places[index]]
+                entries.append(Entry(address=address_of(account), name=self.names.get(account), role=role, ppm=ppm))
+        return sorted(entries, key=lambda entry: -entry["ppm"])
+
+    def _holders(self, name: str) -> list[bytes]:
+        """Members come before those who have left, so that a name can pass to a new address."""
+        holders = self._by_name.get(name, [])
+        return [account for account in holders if account in self.users or account in self.servers] or holders
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[bytes]]:
+        holders: dict[str, list[bytes]] = {}
+        for account, name in self.names.items():
+            holders.setdefault(name, []).append(account)
+        return holders

@@ -1,0 +1,86 @@
+"""From an epoch's events to its report. Nothing here reads the chain or the database."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from eth_abi.abi import encode
+from sha3 import keccak_256
+
+from trep.chain.artifact import keccak
+from trep.chain.deployment import Deployment
+from trep.chain.events import Event, Kind
+from trep.chain.network import RULE_SET
+from trep.chain.report import Report, pack_scores, unpack_outcomes
+from trep.engine.settlement import coins, settle
+from trep.node.ledger import Ledger
+from trep.node.snapshot import Snapshot
+
+
+class Inputs(NamedTuple):
+    """The contracts' hashes as they stood just after an epoch's outcomes, which are at `position`."""
+
+    epoch: int
+    position: int
+    registry_hash: bytes
+    game_hash: bytes
+    digest: bytes
+    packed_outcomes: bytes
+
+
+@dataclass(frozen=True)
+class Result:
+    inputs: Inputs
+    report: Report
+
+    @property
+    def epoch(self) -> int:
+        return self.inputs.epoch
+
+    @property
+    def outcomes(self) -> list[bool]:
+        """By server index, as reported. That of a server which had left counts for nothing."""
+        return unpack_outcomes(self.inputs.packed_outcomes, len(self.report.scores))
+
+
+def first_inputs(deployment: Deployment) -> Inputs:
+    registry_hash, game_hash = (
+        keccak(encode(["uint256", "address"], [deployment.chain_id, deployment.contracts[name]]))
+        for name in ("registry", "game")
+    )
+    return Inputs(0, -1, registry_hash, game_hash, bytes(32), b"")
+
+
+def fold(previous: Inputs, events: Iterable[Event], outcomes: Event) -> Inputs:
+    """Repeats the contracts' hashing, over the events between two epochs' outcomes."""
+    registry_hash, game_hash = previous.registry_hash, previous.game_hash
+    for _, kind, epoch, index, value in events:
+        head = (kind << 64 | epoch << 32 | index).to_bytes(9)
+        if kind <= Kind.SERVER:
+            registry_hash = keccak_256(registry_hash + head + value).digest()
+        elif kind <= Kind.COMMITMENT:
+            game_hash = keccak_256(game_hash + head + value).digest()
+    position, _, epoch, _, words = outcomes
+    digest = keccak(previous.digest + registry_hash + game_hash + epoch.to_bytes(4) + words)
+    return Inputs(epoch, position, registry_hash, game_hash, digest, words)
+
+
+def settle_epoch(
+    inputs: Inputs, snapshot: Snapshot, earlier: list[int], alpha_ppm: int, reward: int
+) -> tuple[Result, list[int]]:
+    """The epoch's result and each account's new cumulative reward, given those of the last epoch with outcomes."""
+    reported = unpack_outcomes(inputs.packed_outcomes, len(snapshot.active))
+    outcomes = [active and performed for active, performed in zip(snapshot.active, reported, strict=True)]
+    settlement = settle(snapshot.graph(), outcomes, alpha_ppm=alpha_ppm)
+
+    cumulative = earlier + [0] * (len(snapshot.accounts) - len(earlier))
+    for places, rewards in (
+        (snapshot.user_places, settlement.user_rewards),
+        (snapshot.server_places, settlement.server_rewards),
+    ):
+        for place, amount in zip(places, coins(rewards, reward), strict=True):
+            cumulative[place] += amount
+
+    root = Ledger(snapshot.accounts, cumulative).tree.root
+    scores = pack_scores(settlement.reputation.tolist())
+    return Result(inputs, Report(inputs.epoch, RULE_SET, inputs.digest, root, sum(cumulative), scores)), cumulative

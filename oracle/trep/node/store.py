@@ -1,0 +1,123 @@
+"""What a node has read and computed. All of it can be rebuilt from the chain, and each write is all or nothing."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from trep.chain.deployment import Deployment
+from trep.chain.events import Event, block_of, end_of
+from trep.chain.report import Report
+from trep.chain.rpc import Block
+from trep.node.database import open_database
+from trep.node.replay import Inputs, Result
+from trep.node.snapshot import Snapshot
+
+_LOOSE_BLOCKS = 128
+_SNAPSHOTS = 2
+_PART_BYTES = 2**24
+_AMOUNT_BYTES = 32
+
+
+class Store:
+    def __init__(self, deployment: Deployment, path: Path | None = None) -> None:
+        self._start = end_of(deployment.start_block - 1)
+        self._sql = open_database(path, deployment.identity, self._start)
+
+    def close(self) -> None:
+        self._sql.close()
+
+    @property
+    def cursor(self) -> int:
+        """The position up to which logs have been read."""
+        return int(self._sql.execute("SELECT cursor FROM node").fetchone()[0])
+
+    def blocks(self, most: int = -1) -> list[Block]:
+        """Newest first: where recent reads ended, and every block with outcomes. A reorg is traced back by these."""
+        rows = self._sql.execute("SELECT number, hash, timestamp FROM blocks ORDER BY number DESC LIMIT ?", (most,))
+        return [Block(*row) for row in rows]
+
+    def append(self, events: Iterable[Event], pinned: Iterable[Block], end: Block) -> None:
+        with self._sql as sql:
+            sql.executemany("INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?)", events)
+            sql.executemany("INSERT OR IGNORE INTO blocks VALUES (?, ?, ?, TRUE)", pinned)
+            sql.execute("INSERT INTO blocks VALUES (?, ?, ?, FALSE) ON CONFLICT DO UPDATE SET timestamp = ?3", end)
+            sql.execute(
+                "DELETE FROM blocks WHERE number IN "
+                "(SELECT number FROM blocks WHERE NOT pinned ORDER BY number DESC LIMIT -1 OFFSET ?)",
+                (_LOOSE_BLOCKS,),
+            )
+            sql.execute("UPDATE node SET cursor = ?", (end_of(end.number),))
+
+    def rewind(self, position: int) -> None:
+        """Forgets all that comes after `position`."""
+        position = min(max(position, self._start), self.cursor)
+        with self._sql as sql:
+            sql.execute("DELETE FROM events WHERE position > ?", (position,))
+            sql.execute("DELETE FROM blocks WHERE number > ?", (block_of(position),))
+            sql.execute("DELETE FROM results WHERE position > ?", (position,))
+            sql.execute("DELETE FROM blobs WHERE epoch > (SELECT IFNULL(MAX(epoch), 0) FROM results)")
+            sql.execute("UPDATE node SET cursor = ?", (position,))
+
+    def events(self, after: int, before: int = 2**63 - 1) -> Iterator[Event]:
+        query = "SELECT * FROM events WHERE position > ? AND position < ? ORDER BY position"
+        return self._sql.execute(query, (after, before))
+
+    def next_outcomes(self, after: int) -> Event | None:
+        query = "SELECT * FROM events INDEXED BY outcomes WHERE kind = 4 AND position > ? ORDER BY position LIMIT 1"
+        event: Event | None = self._sql.execute(query, (after,)).fetchone()
+        return event
+
+    def names(self) -> dict[bytes, str]:
+        """Each account's latest name. It is the registrar's text, and may hold anything."""
+        rows = self._sql.execute("SELECT value FROM events WHERE kind = 5 ORDER BY position")
+        return {value[:20]: value[20:].decode(errors="replace") for (value,) in rows}
+
+    def save(self, result: Result, cumulative: list[int], snapshot: Snapshot) -> None:
+        report = result.report
+        row = *result.inputs, report.rule_set, report.root, str(report.total), report.packed_scores
+        with self._sql as sql:
+            sql.execute("INSERT INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+            sql.execute(
+                "DELETE FROM blobs WHERE name = 'snapshot' AND epoch NOT IN "
+                "(SELECT epoch FROM results ORDER BY epoch DESC LIMIT ?)",
+                (_SNAPSHOTS,),
+            )
+            self._put("snapshot", result.epoch, snapshot.to_bytes())
+            self._put("cumulative", result.epoch, b"".join([amount.to_bytes(_AMOUNT_BYTES) for amount in cumulative]))
+
+    def results(self, after: int = 0) -> list[Result]:
+        """Those of the epochs after `after`, oldest first."""
+        return list(map(_result, self._sql.execute("SELECT * FROM results WHERE epoch > ? ORDER BY epoch", (after,))))
+
+    def last_result(self, up_to: int = 2**32) -> Result | None:
+        row = self._sql.execute(
+            "SELECT * FROM results WHERE epoch <= ? ORDER BY epoch DESC LIMIT 1", (up_to,)
+        ).fetchone()
+        return _result(row) if row else None
+
+    def cumulative(self, epoch: int) -> list[int]:
+        """By place in the registry order, after an epoch that has a result; otherwise empty."""
+        data = self._get("cumulative", epoch)
+        return [int.from_bytes(data[start : start + _AMOUNT_BYTES]) for start in range(0, len(data), _AMOUNT_BYTES)]
+
+    def snapshot(self, up_to: int = 2**32) -> Snapshot:
+        """The latest that is kept, or an empty one."""
+        query = "SELECT MAX(epoch) FROM blobs WHERE name = 'snapshot' AND epoch <= ?"
+        (epoch,) = self._sql.execute(query, (up_to,)).fetchone()
+        return Snapshot.from_bytes(self._get("snapshot", epoch)) if epoch else Snapshot()
+
+    def _put(self, name: str, epoch: int, data: bytes) -> None:
+        """In parts, since SQLite holds at most a gigabyte in one value."""
+        starts = range(0, len(data), _PART_BYTES)
+        parts = ((name, epoch, start, data[start : start + _PART_BYTES]) for start in starts)
+        self._sql.executemany("INSERT INTO blobs VALUES (?, ?, ?, ?)", parts)
+
+    def _get(self, name: str, epoch: int) -> bytes:
+        rows = self._sql.execute("SELECT data FROM blobs WHERE name = ? AND epoch = ? ORDER BY part", (name, epoch))
+        return b"".join(data for (data,) in rows)
+
+
+def _result(row: tuple[Any, ...]) -> Result:
+    inputs = Inputs(*row[:6])
+    rule_set, root, total, scores = row[6:]
+    return Result(inputs, Report(inputs.epoch, rule_set, inputs.digest, root, int(total), scores))
