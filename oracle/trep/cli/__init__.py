@@ -1,7 +1,7 @@
 """The `trep` command. Each command imports what it needs when it runs, so that `--help` answers at once."""
 
 import signal
-import sys
+import sqlite3
 
 from trep.cli.app import app
 from trep.cli.output import fail
@@ -9,11 +9,15 @@ from trep.errors import TrepError
 
 
 def main() -> None:
-    # Unwinding on SIGTERM, as on Ctrl-C, stops any local chain that the command started.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    # These unwind as Ctrl-C does, which stops any local chain that the command started.
+    for stop in signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM):
+        if signal.getsignal(stop) != signal.SIG_IGN:
+            signal.signal(stop, signal.default_int_handler)
     try:
         app(prog_name="trep")
     except TrepError as error:
         fail(str(error))
+    except sqlite3.Error as error:
+        fail(f"The database failed ({error}); free some disk, or delete it and it is rebuilt from the chain.")
     except OSError as error:
         fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")

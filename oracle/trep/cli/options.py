@@ -49,3 +49,10 @@ DevWallet = Annotated[
     int | None,
     Option("--wallet", min=0, max=2**31 - 1, metavar="N", help="Development wallet N.", rich_help_panel=_SIGNING),
 ]
+
+Database = Annotated[
+    Path | None,
+    Option("--db", envvar="TREP_DB", metavar="FILE", help="Where to keep what is read. Safe to delete."),
+]
+Interval = Annotated[float, Option(min=0.01, envvar="TREP_INTERVAL", help="Seconds between looks at the chain.")]
+SignOnly = Annotated[bool, Option("--sign-only", help="Pay no gas: print a signed message for `trep relay`.")]

@@ -36,7 +36,7 @@ def fail(text: str, code: int = 1) -> NoReturn:
 
 
 def show_json(value: object) -> None:
-    print(json.dumps(value, indent=2, allow_nan=False))
+    print(json.dumps(value, indent=2, allow_nan=False), flush=True)
 
 
 def show_result(as_json: bool, sentence: str, **fields: object) -> None:

@@ -1,0 +1,32 @@
+"""Amounts and durations, between what people type and the whole numbers that the chain keeps."""
+
+import re
+
+from trep.errors import InputError
+
+_AMOUNT = re.compile(r"(?=\.?\d)(\d{0,50})(?:\.(\d{0,80}))?", re.ASCII)
+_DURATION = re.compile(r"(\d{1,12})([smhdw]?)", re.ASCII)
+_SECONDS = {"": 1, "s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
+
+
+def to_units(text: str, decimals: int, what: str = "An amount") -> int:
+    match = _AMOUNT.fullmatch(text.strip())
+    fraction = (match[2] or "").rstrip("0") if match else ""
+    if not match or len(fraction) > decimals:
+        raise InputError(f"{what} must be a plain number such as 12.5, with at most {decimals} decimals.")
+    return int("0" + match[1] + fraction.ljust(decimals, "0"))
+
+
+def from_units(amount: int, decimals: int = 18, places: int = 6) -> str:
+    """Rounded down, so that nobody is shown more than there is; but an amount above zero never shows as zero."""
+    whole, fraction = divmod(amount, 10**decimals)
+    digits = f"{fraction:0{decimals}}"
+    shown = digits[:places] if whole or digits[:places].strip("0") else digits
+    return f"{whole:,}.{shown}".rstrip("0").rstrip(".")
+
+
+def to_seconds(text: str, what: str) -> int:
+    match = _DURATION.fullmatch(text.strip())
+    if not match:
+        raise InputError(f"{what} must be a duration such as 90s, 30m, 12h or 7d.")
+    return int(match[1]) * _SECONDS[match[2]]

@@ -1,0 +1,40 @@
+"""A TOML file of a command's options. The environment overrides it, and the command line overrides both."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from typer import Context
+
+from trep.errors import InputError
+
+_PATHS = ("deployment", "db", "keystore")
+
+
+def load_config(context: Context, path: Path | None) -> Path | None:
+    """Each key is the name of an option that takes a value, with `_` for `-`."""
+    if path is None:
+        return None
+    try:
+        settings: dict[str, Any] = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path} is not TOML in UTF-8: {error}.") from None
+
+    options = {
+        option.opts[0].lstrip("-").replace("-", "_"): option
+        for option in context.command.params
+        if not getattr(option, "is_flag", False) and option.name != "config"
+    }
+    defaults = {}
+    for key, value in settings.items():
+        if key not in options:
+            raise InputError(f"{path}: {key!r} is no setting; the settings are {', '.join(options)}.")
+        values = value if isinstance(value, list) and options[key].multiple else [value]
+        if not all(type(item) in (str, int, float) for item in values):
+            raise InputError(f"{path}: {key} must be text or a number.")
+        # A keystore may also be an account's name, which is no path.
+        if key in _PATHS and (key != "keystore" or (path.parent / str(value)).is_file()):
+            values = [path.parent / Path(str(value)).expanduser()]
+        defaults[str(options[key].name)] = list(map(str, values)) if options[key].multiple else str(values[0])
+    context.default_map = defaults
+    return path

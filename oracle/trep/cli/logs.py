@@ -1,0 +1,51 @@
+"""What long-running commands write to standard error: a line of text, or of JSON, for each event."""
+
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+from trep.cli.output import plain
+
+log = logging.getLogger("trep")
+
+
+class _Lines(logging.Formatter):
+    def __init__(self, as_json: bool) -> None:
+        super().__init__()
+        self._as_json = as_json
+
+    def format(self, record: logging.LogRecord) -> str:
+        time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="seconds")
+        fields = dict(getattr(record, "fields", {}))
+        if record.exc_info:
+            fields["traceback"] = self.formatException(record.exc_info)
+        if self._as_json:
+            return json.dumps(
+                {"time": time, "level": record.levelname.lower(), "message": record.getMessage()} | fields
+            )
+        details = "".join(f" {name}={value}" for name, value in fields.items())
+        return plain(f"{time} {record.levelname:<7} {record.getMessage()}{details}")
+
+
+@contextmanager
+def logging_to_stderr(as_json: bool, level: int = logging.INFO) -> Iterator[None]:
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Lines(as_json))
+    log.addHandler(handler)
+    log.setLevel(level)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)
+
+
+@contextmanager
+def until_stopped() -> Iterator[None]:
+    """Ctrl-C and SIGTERM are how a daemon is meant to end, so they end it with status 0."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        log.info("Stopped.")

@@ -1,0 +1,121 @@
+"""`trep verify`: checks the oracles' work from the chain alone."""
+
+import sys
+import time
+from contextlib import closing
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+from typer import Option
+
+from trep.cli.logs import log, logging_to_stderr, until_stopped
+from trep.cli.options import DEFAULT_DEPLOYMENT, Database, DeploymentFile, DevWallet, Interval, Json, Keystore, RpcUrls
+from trep.cli.output import fail, progress_bar, say, show_json, show_table
+from trep.errors import TrepError
+
+if TYPE_CHECKING:
+    from trep.chain.sender import Sender
+    from trep.node.follower import Follower
+    from trep.node.verifier import Verdict
+
+WRONG_REPORT = 3
+
+
+def verify(
+    watch: Annotated[
+        bool, Option("--watch", help="Keep checking. With the guardian's key, reject a wrong report in its window.")
+    ] = False,
+    interval: Interval = 12,
+    db: Database = None,
+    deployment: DeploymentFile = DEFAULT_DEPLOYMENT,
+    rpc: RpcUrls = None,
+    keystore: Keystore = None,
+    wallet: DevWallet = None,
+    as_json: Json = False,
+) -> None:
+    """Rebuild every epoch and compare its report. Exits 0 if all agree, 3 if one is wrong, 1 if it could not check.
+
+    Example: trep verify --deployment deployment.json --rpc https://one.example
+    """
+    from trep.chain.deployment import Deployment
+    from trep.cli.session import connect, find_wallet, sender_for
+    from trep.node import verifier
+    from trep.node.daemon import persist
+    from trep.node.follower import Follower
+    from trep.node.store import Store
+
+    with closing(Store(Deployment.load(deployment), db)) as store:
+        if not watch:
+            with progress_bar() as progress:
+                verdicts = verifier.verify(Follower(connect(deployment, rpc), store, progress=progress))
+            _show(verdicts, as_json)
+            return
+        with logging_to_stderr(as_json or not sys.stderr.isatty()), until_stopped():
+            network = persist(lambda: connect(deployment, rpc), interval)
+            key = find_wallet(network.rpc, keystore, wallet)
+            if key and key.address != persist(lambda: network.quorum.read("roleHolder"), interval):
+                raise TrepError(f"{key.address} is not the guardian; watch with the guardian's key, or with none.")
+            log.info("Watching as the guardian." if key else "Watching with no key, so nothing will be rejected.")
+            _watch(Follower(network, store), sender_for(network.rpc, key, exclusive=True) if key else None, interval)
+
+
+def _watch(follower: "Follower", guardian: "Sender | None", interval: float) -> NoReturn:
+    from trep.node import verifier
+    from trep.node.daemon import persist
+
+    told: list[Verdict] = []
+    last_final = 0
+
+    def one_pass() -> None:
+        nonlocal told, last_final
+        # A reorg may have taken finality back.
+        verdicts = verifier.verify(follower, after=min(last_final, follower.network.settlement.read("lastFinal")))
+        for verdict in verdicts:
+            if verdict not in told and verdict.state != "unreported":
+                (log.error if verdict.differences else log.info)(_sentence(verdict), extra={"fields": _fields(verdict)})
+        told = verdicts
+        last_final = max((v.expected.epoch for v in verdicts if v.state == "final"), default=last_final)
+        for verdict in verdicts:
+            if guardian and verifier.reject(follower.network, guardian, verdict):
+                log.warning("Rejected the report for epoch %d.", verdict.expected.epoch)
+
+    while True:
+        persist(one_pass, interval)
+        time.sleep(interval)
+
+
+def _show(verdicts: list["Verdict"], as_json: bool) -> None:
+    wrong = [verdict for verdict in verdicts if verdict.differences]
+    if as_json:
+        show_json({"agrees": not wrong, "epochs": list(map(_fields, verdicts))})
+    elif verdicts:
+        rows = [
+            (
+                verdict.expected.epoch,
+                verdict.state,
+                "" if verdict.state == "unreported" else "WRONG" if verdict.differences else "agrees",
+                f"0x{verdict.expected.root.hex()[:16]}…",
+            )
+            for verdict in verdicts
+        ]
+        show_table("Epochs", [">epoch", "report", "check", "rebuilt root"], rows)
+    if wrong:
+        fail(" ".join(map(_sentence, wrong)), WRONG_REPORT)
+    if not as_json:
+        reported = any(verdict.state != "unreported" for verdict in verdicts)
+        say("Every report agrees with the chain's events." if reported else "There is no report to check yet.")
+
+
+def _sentence(verdict: "Verdict") -> str:
+    finding = f"is wrong: {'; '.join(verdict.differences)}" if verdict.differences else "is right"
+    return f"The {verdict.state} report for epoch {verdict.expected.epoch} {finding}."
+
+
+def _fields(verdict: "Verdict") -> dict[str, object]:
+    report = verdict.expected
+    return {
+        "epoch": report.epoch,
+        "state": verdict.state,
+        "root": f"0x{report.root.hex()}",
+        "total": str(report.total),
+        "differences": list(verdict.differences),
+    }
