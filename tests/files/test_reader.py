@@ -81,6 +81,8 @@ def test_same_as_the_clean_file(endorsements, notes, content):
     [
         ("a,b\na,c", {"a": {"b": 1, "c": 1}}),
         ("to;from\nb;a", {"a": {"b": 1}}),
+        ("a,b,1.125", {"a": {"b": 1.125}}),
+        ('a "Lee, Ann" 0,5', {"a": {"Lee, Ann": 0.5}}),
         ("1 2\n1 3", {"1": {"2": 1, "3": 1}}),
         ("Ann Lee,Server 1\nAnn Lee,Server 2", {"Ann Lee": {"Server 1": 1, "Server 2": 1}}),
         ("user,server,2\ni,j,3", {"user": {"server": 2}, "i": {"j": 3}}),
@@ -155,6 +157,8 @@ def test_assumptions_are_noted(endorsements, notes, content, expected, note):
         ("a,b,1e999999999", "line 1: .*exponent beyond the limit"),
         ("a,b," + "9" * 5000, "line 1: .*limit of 120 characters"),
         ('a,b,"1,234"', "line 1: .*ambiguous; write 1234 for thousands, or 1,2340"),
+        (saved(workbook(Trust=[["a", "b", 1.234], ["a", "c", "0,5"]])), "row 1: .*ambiguous"),
+        (saved(workbook(Trust=[["a" * 30_000] * 3])), "row 1: the row is longer than the limit"),
         ("a;b;1.234", "line 1: .*ambiguous"),
         ("a;b;0.5\na;c;0,5\na;d;1,234", "line 3: .*ambiguous"),
         ("from,to,weight\na,b,0,6\na,c,0,4", "line 2: '0,6' may be one number"),

@@ -20,7 +20,7 @@ def test_addresses_match_in_any_case(address):
 
 @pytest.mark.parametrize(
     "content",
-    ["a,1\nb,0", "a TRUE\nb False", "Outcome;Server\nyes;a\nNo;b", "server,outcome\na,1.0\nb,0.0\na,yes"],
+    ["a,1\nb,0", "a TRUE\nb False", "Outcome;Server\nyes;a\nNo;b", "server,outcome\na,1.0\nb,0E+00\na,yes"],
 )
 def test_outcomes(save, content):
     assert read_outcomes(save(content)) == {"a": True, "b": False}

@@ -67,7 +67,7 @@ def endorsements_in(table: Table, *, drop_negative: bool, owners: Collection[str
 
 def _by_row(cells: Cells[Any], values: list[int]) -> Indices:
     """From a value for each distinct cell to a value for each row."""
-    return np.array(values, np.int64)[np.asarray(cells.codes)]
+    return np.array(values, np.int64).take(cells.codes)
 
 
 def _note_commented_ids(table: Table, sources: Cells[str], targets: Cells[str]) -> None:

@@ -66,13 +66,12 @@ ROLES = ("user", "server", "both")
 def keyword(cell: str) -> str:
     """A cell in the spelling in which keywords are compared: `TRUE` is `true`, and `1.0` is `1`."""
     word = unicodedata.normalize("NFKC", cell).strip().casefold()
-    return word[0] if re.fullmatch(r"[01][.,]0+(e[-+]?0+)?", word) else word
+    return word[0] if re.fullmatch(r"[01]([.,]0+)?(e[-+]?0+)?", word) else word
 
 
 def heading(cell: str) -> str:
     """A header cell without its decoration: `From_ID`, `FromNodeId` and `Weights (%)` are `from` and `weight`."""
     word = re.sub(r"\(.*?\)|\[.*?\]|[\s_%#:*-]", "", keyword(cell[:100]))
-    for bare in (word, word.removesuffix("s"), re.sub(r"(node|user)?(id|address|name)?$", "", word)):
-        if bare in ALL_NAMES:
-            return bare
-    return bare if (bare := re.sub(r"(id|address|name)$", "", word)) in ALL_NAMES else word
+    stem = re.sub("(id|address|name)$", "", word)
+    spellings = (word, word.removesuffix("s"), stem, stem.removesuffix("node"), stem.removesuffix("user"))
+    return next((spelling for spelling in spellings if spelling in ALL_NAMES), word)

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 
 from trep.files.forms import ALL_NAMES, OUTCOME_WORDS, ROLES, Column, Form, heading, keyword
-from trep.files.rows import Reading, Row
+from trep.files.rows import COLUMNS_SEARCHED, Reading, Row
 from trep.files.source import quoted
 
 _HEADER_DEPTH = 50
-_NUMBER_LIKE = re.compile(r"[-+−]?[.,]?\d[\d.,'’_\s]*([eE][-+]?\d+)?\s*%?")
+_NUMBER_LIKE = re.compile(r"[-+−]?[.,]?\d[\d.,'’_\s]*+([eE][-+]?\d+)?\s*%?")
 _NO_VALUE = re.compile(r"[-+]?(nan|inf|infinity|na|n/a|null|none|)")
 # Columns that are never taken for a missing one: they hold something else, or its opposite.
 _SOMETHING_ELSE = re.compile("time|date|year|epoch|block|note|comment|label|index|^id$|fail|fault|corrupt|down|slash")
@@ -123,7 +123,7 @@ def _with_header(reading: Reading, form: Form) -> Layout:
 
 
 def _named(cells: list[str], form: Form) -> dict[int, int]:
-    headings = [heading(cell) for cell in cells]
+    headings = [heading(cell) for cell in cells[:COLUMNS_SEARCHED]]
     named: dict[int, int] = {}
     for index, column in enumerate(form):
         found = (headings.index(name) for name in column.names if name in headings)
@@ -158,7 +158,7 @@ def _check_header(layout: Layout, line: int, cells: list[str]) -> None:
                 origin.remark(line, f"no column is named {column.name!r}, so all weights are equal")
         elif index not in layout.named:
             origin.remark(line, f"no column is named {column.name!r}, so column {position + 1} was taken for it")
-        elif headings.count(headings[position]) > 1 and list(map(keyword, cells)).count(keyword(cells[position])) > 1:
+        elif list(map(keyword, cells)).count(keyword(cells[position])) > 1:
             raise origin.error(line, f"two columns are named {quoted(cells[position])}; rename the one to ignore")
         elif keyword(cells[position]) != column.name and any(heading(cell) in column.names for cell in unused):
             origin.remark(line, f"several columns could be {column.name!r}, and {quoted(cells[position])} was taken")

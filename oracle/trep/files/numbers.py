@@ -86,19 +86,22 @@ def _parse(text: str, name: str, decimal_marks: str) -> Decimal:
 def _decimal_mark(table: Table, name: str) -> str | None:
     """How to read cells such as 1,234: the rest of the column says, or else the separator. None if neither does."""
     cells = table.columns[name]
-    shown, doubtful = set(), set()
+    shown: set[str] = set()
+    doubtful: set[str] = set()
     for text in map(_tidied, cells.distinct):
         if ambiguous := _AMBIGUOUS.fullmatch(text):
             doubtful.add(ambiguous[1])
         elif "." in text or "," in text:
             shown.update(mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(text))
+    if "." in doubtful and table.separator in (",", None):
+        # Between commas, and in a workbook's own numbers, a point never marks thousands.
+        return "." if shown == {"."} or (not shown and doubtful == {"."}) else None
     if shown:
         return shown.pop() if len(shown) == 1 else None
     usual = "," if table.separator == ";" else "."
     if doubtful != {usual}:
         return None
-    row = cells.find(lambda cell: _AMBIGUOUS.fullmatch(_tidied(cell)))
-    if row is not None and table.separator not in (",", None):
+    if (row := cells.find(lambda cell: _AMBIGUOUS.fullmatch(_tidied(cell)))) is not None:
         table.remark(row, f"{quoted(cells[row])} was read as a decimal; to be sure, {_remedy(_tidied(cells[row]))}")
     return usual
 

@@ -12,6 +12,7 @@ from trep.files.source import Origin
 
 MAX_ROWS = 10_000_000
 MAX_LINE = 65_536
+COLUMNS_SEARCHED = 64
 SAMPLE_ROWS = 200
 """How many rows decide the separator and the header."""
 

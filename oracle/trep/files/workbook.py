@@ -13,13 +13,11 @@ from typing import Any
 import openpyxl
 
 from trep.errors import InputError
-from trep.files.rows import SAMPLE_ROWS, Reading, Row, is_blank, is_comment
+from trep.files.rows import COLUMNS_SEARCHED, MAX_LINE, SAMPLE_ROWS, Reading, Row, is_blank, is_comment
 from trep.files.source import Origin, check_size, quoted
 
 MAX_SHEET_ROWS = 2**20
 """Excel's own limit."""
-
-COLUMNS_READ = 64
 
 
 def sheet_readings(data: bytes, origin: Origin) -> list[Reading]:
@@ -51,7 +49,7 @@ def _guarded(origin: Origin) -> Iterator[None]:
 
 def _rows(sheet: Any, origin: Origin) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs declare fewer rows than they write
-    numbered = enumerate(sheet.iter_rows(max_col=COLUMNS_READ), 1)
+    numbered = enumerate(sheet.iter_rows(max_col=COLUMNS_SEARCHED), 1)
     while True:
         with _guarded(origin):
             batch = [(number, _cells(row)) for number, row in islice(numbered, SAMPLE_ROWS)]
@@ -59,7 +57,11 @@ def _rows(sheet: Any, origin: Origin) -> Iterator[Row]:
             return
         if batch[-1][0] > MAX_SHEET_ROWS:
             raise origin.error(None, f"it has more than the limit of {MAX_SHEET_ROWS:,} rows")
-        yield from ((number, cells) for number, cells in batch if not is_blank(cells) and not is_comment(cells[0]))
+        for number, cells in batch:
+            if sum(map(len, cells)) > MAX_LINE:  # one shared string can be repeated in every row at no cost in size
+                raise origin.error(number, f"the row is longer than the limit of {MAX_LINE:,} characters")
+            if not is_blank(cells) and not is_comment(cells[0]):
+                yield number, cells
 
 
 def _cells(row: tuple[Any, ...]) -> list[str]:
