@@ -24,6 +24,8 @@ contract Quorum is IQuorum, Role {
     uint32 public immutable CHALLENGE_WINDOW;
 
     uint256 public threshold;
+    /// @dev A new seat or a lower threshold can give a report back its quorum, so no window closes before this time.
+    uint64 private _earliestFinal;
     EnumerableSet.AddressSet private _oracles;
     mapping(address oracle => bool) private _offered;
     mapping(uint32 epoch => Ballot) private _ballots;
@@ -118,7 +120,7 @@ contract Quorum is IQuorum, Role {
     function pending(uint32 epoch) public view returns (bytes32 reportHash, uint64 finalFrom) {
         Ballot storage ballot = _ballots[epoch];
         if (ballot.proposal != 0 && support(epoch, ballot.proposal) >= threshold) {
-            return (ballot.proposal, ballot.finalFrom);
+            return (ballot.proposal, ballot.finalFrom > _earliestFinal ? ballot.finalFrom : _earliestFinal);
         }
     }
 
@@ -144,13 +146,19 @@ contract Quorum is IQuorum, Role {
     function _seat(address oracle) private {
         if (!_oracles.add(oracle)) revert AlreadyAnOracle(oracle);
         if (_oracles.length() > MAX_ORACLES) revert TooManyOracles(MAX_ORACLES);
+        _restartWindows();
         emit OracleAdded(oracle);
     }
 
     function _setThreshold(uint256 needed) private {
         if (needed == 0 || needed > _oracles.length()) revert InvalidThreshold(_oracles.length());
+        if (needed < threshold) _restartWindows();
         threshold = needed;
         emit ThresholdSet(needed);
+    }
+
+    function _restartWindows() private {
+        _earliestFinal = uint64(block.timestamp + CHALLENGE_WINDOW);
     }
 
     function _hash(Report calldata report) private pure returns (bytes32) {

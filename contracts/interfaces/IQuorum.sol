@@ -69,6 +69,7 @@ interface IQuorum is IRole {
     function oracles() external view returns (address[] memory);
 
     /// @notice The report that has a quorum, and when its window closes; zeros if there is none.
+    /// @dev A new seat or a lower threshold starts every window again, so this can be later than `Proposed` said.
     function pending(uint32 epoch) external view returns (bytes32 reportHash, uint64 finalFrom);
 
     /// @notice The hash that an oracle has voted for since the epoch's last rejection, or zero.

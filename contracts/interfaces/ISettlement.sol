@@ -37,7 +37,7 @@ interface ISettlement is IReputation, IRole {
     /// @notice Arbiter only. Epochs with outcomes become final in order.
     function finalize(Report calldata report) external;
 
-    /// @notice Reverts with the reason if the report could never be final.
+    /// @notice Reverts with the reason if the report is unfit to be final, whatever the arbiter says.
     function check(Report calldata report) external view;
 
     /// @notice The game whose epochs are settled here.
