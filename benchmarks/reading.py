@@ -6,17 +6,18 @@ Run: python -m benchmarks.reading
 import csv
 import random
 import tempfile
+import time
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.measure import Row, in_new_process, require_agreement, show, timed
+from benchmarks.measure import Row, in_new_process, require_agreement, show
 from trep.files.scenario import read_scenario
 
 USERS, SERVERS, ENTRIES = 100_000, 100, 10
 
 Result = tuple[float, list[float]]
-"""The seconds taken, and the total share that each server is given."""
+"""The processor seconds taken, and the total share that each server is given."""
 
 
 def write_endorsements(path: Path, name: Callable[[int], str], weight: Callable[[random.Random], object]) -> None:
@@ -29,8 +30,9 @@ def write_endorsements(path: Path, name: Callable[[int], str], weight: Callable[
 
 
 def with_trep(path: Path) -> Result:
-    seconds, game = timed(lambda: read_scenario(path, None, None, drop_negative=False, note=lambda _: None))
-    return seconds, sorted(game.graph.user_to_server.sum(axis=0) / 1e6)
+    start = time.process_time()
+    game = read_scenario(path, None, None, drop_negative=False, note=lambda _: None)
+    return time.process_time() - start, sorted(game.graph.user_to_server.sum(axis=0) / 1e6)
 
 
 def with_csv(path: Path) -> Result:
@@ -49,7 +51,9 @@ def with_csv(path: Path) -> Result:
                 vector[target] /= total
         return vectors
 
-    seconds, vectors = timed(read)
+    start = time.process_time()
+    vectors = read()
+    seconds = time.process_time() - start
     shares: dict[str, float] = defaultdict(float)
     for vector in vectors.values():
         for target in vector:
@@ -72,7 +76,7 @@ def main() -> None:
             (peer_seconds, peer_shares), peer_megabytes = in_new_process(with_csv, path)
             require_agreement(max(abs(a - b) for a, b in zip(shares, peer_shares, strict=True)) < 1e-3, kind)
             work, peer = f"{USERS * ENTRIES:,} rows: {kind}", "csv module, floats"
-            rows.append(Row(work, seconds, peer, peer_seconds, note=f"{path.stat().st_size / 1e6:.0f} MB file"))
+            rows.append(Row(work, seconds, peer, peer_seconds, note="processor time"))
             rows.append(Row(work, megabytes, peer, peer_megabytes, unit="MB", note="peak memory"))
     show(rows)
 

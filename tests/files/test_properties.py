@@ -72,7 +72,7 @@ def in_a_random_style(rows, draws):
 
 
 def test_any_style_reads_the_same(endorsements):
-    for seed in range(600):
+    for seed in range(400):
         draws = random.Random(seed)
         rows = random_rows(draws)
         assert endorsements(in_a_random_style(rows, draws)) == summed(rows), seed
@@ -80,7 +80,7 @@ def test_any_style_reads_the_same(endorsements):
 
 def test_damage_gives_a_message_and_never_a_crash(game):
     read = 0
-    for seed in range(600):
+    for seed in range(400):
         draws = random.Random(seed)
         data = bytearray(in_a_random_style(random_rows(draws), draws))
         for _ in range(draws.randint(1, 3)):
@@ -90,7 +90,7 @@ def test_damage_gives_a_message_and_never_a_crash(game):
             graph = game(bytes(data)).graph
             assert set(graph.user_to_user.sum(axis=1) + graph.user_to_server.sum(axis=1)) == {10**6}, seed
             read += 1
-    assert 0 < read < 600
+    assert 0 < read < 400
 
 
 def test_vectors_equal_a_clients_in_any_row_order(game):

@@ -159,6 +159,7 @@ def test_assumptions_are_noted(endorsements, notes, content, expected, note):
         ('a,b,"1,234"', "line 1: .*ambiguous; write 1234 for thousands, or 1,2340"),
         (saved(workbook(Trust=[["a", "b", 1.234], ["a", "c", "0,5"]])), "row 1: .*ambiguous"),
         (saved(workbook(Trust=[["a" * 30_000] * 3])), "row 1: the row is longer than the limit"),
+        ('{"from":"a","to":"b"}', "this is JSON"),
         ("a;b;1.234", "line 1: .*ambiguous"),
         ("a;b;0.5\na;c;0,5\na;d;1,234", "line 3: .*ambiguous"),
         ("from,to,weight\na,b,0,6\na,c,0,4", "line 2: '0,6' may be one number"),

@@ -49,6 +49,8 @@ def text_readings(text: str, origin: Origin) -> list[Reading]:
         raise origin.error(lines.index(longest) + 1, f"the line is longer than the limit of {MAX_LINE:,} characters")
     if lines[0].startswith("%%MatrixMarket"):
         raise origin.error(1, "a Matrix Market file's size line would read as data; remove that line and this one")
+    if re.match(r'\s*(\[\s*)?\{\s*"', text[:200]):
+        raise origin.error(None, "this is JSON, not a table; save it as CSV")
     separators = SEPARATORS
     if declared := _SEPARATOR_LINE.fullmatch(lines[0]):  # Excel's way to name the separator
         separators, lines[0] = declared[1], ""
