@@ -82,8 +82,9 @@ def test_most_servers_and_longest_vector():
     assert game.pots() == pytest.approx(4096 * np.array([1, 0.85 * (2**32 - 1)]) / (1 + 0.85 * (2**32 - 1)), rel=1e-6)
 
 
-def test_two_threads_give_the_same_bits(monkeypatch):
+def test_strips_on_two_threads_give_the_same_bits(monkeypatch):
     monkeypatch.setattr(products, "_ENTRIES_FOR_TWO_THREADS", 0)
+    monkeypatch.setattr(products, "_STRIP", 16)
     generator = random.Random(1)
     large = Game([random_row(generator, 300, 20) for _ in range(300)], [True] * 20)
     for game in large, SHAPES["both roles"], EXTREMES["one unit beside a whale"], EXTREMES["a whale alone"]:

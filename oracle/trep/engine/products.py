@@ -17,6 +17,7 @@ from trep.engine.units import PPM
 Product = Callable[[Integers], Integers]
 
 _ENTRIES_FOR_TWO_THREADS = 2_000_000
+_STRIP = 2**17  # Users whose values take one megabyte.
 
 
 def split(values: Integers) -> tuple[Integers, Integers]:
@@ -53,13 +54,13 @@ def products(matrix: sparse.csr_array) -> tuple[Product, Product]:
     if matrix.nnz < _ENTRIES_FOR_TWO_THREADS:
         return matrix.__matmul__, matrix.T.__matmul__
     middle = int(np.searchsorted(matrix.indptr, matrix.nnz // 2))
-    top, bottom = _rows(matrix, 0, middle), _rows(matrix, middle, matrix.shape[0])
+    top, bottom = _in_strips(matrix, 0, middle), _in_strips(matrix, middle, matrix.shape[0])
     top_transposed, bottom_transposed = top.T, bottom.T
 
     def plain(vector: Integers) -> Integers:
         with ThreadPoolExecutor(1) as thread:
             upper, lower = thread.submit(top.__matmul__, vector), bottom @ vector
-        return np.concatenate([upper.result(), lower])
+        return np.hstack([upper.result(), lower])  # A half of one row gives a scalar.
 
     def transposed(vector: Integers) -> Integers:
         with ThreadPoolExecutor(1) as thread:
@@ -71,13 +72,13 @@ def products(matrix: sparse.csr_array) -> tuple[Product, Product]:
     return plain, transposed
 
 
-def _rows(matrix: sparse.csr_array, start: int, stop: int) -> sparse.csr_array:
-    """`matrix[start:stop]`, without its pass over every entry."""
+def _in_strips(matrix: sparse.csr_array, start: int, stop: int) -> sparse.coo_array:
+    """`matrix[start:stop]`, ordered by strips of columns: a product then reads or writes one cached strip at a time."""
     bounds = matrix.indptr[start : stop + 1]
-    entries = slice(bounds[0], bounds[-1])
-    return sparse.csr_array(
-        (matrix.data[entries], matrix.indices[entries], bounds - bounds[0]), shape=(stop - start, matrix.shape[1])
-    )
+    parts, columns = matrix.data[bounds[0] : bounds[-1]], matrix.indices[bounds[0] : bounds[-1]]
+    rows = np.repeat(np.arange(stop - start, dtype=np.int32), np.diff(bounds))
+    order = np.argsort((columns // _STRIP).astype(np.uint8), kind="stable")
+    return sparse.coo_array((parts[order], (rows[order], columns[order])), shape=(stop - start, matrix.shape[1]))
 
 
 class RunningProduct:
