@@ -1,0 +1,45 @@
+import json
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from trep.chain import moves
+from trep.chain.deploy import Terms, deploy
+from trep.chain.development import skip_to
+from trep.chain.network import Network
+from trep.chain.relay import relay
+from trep.chain.sender import Sender
+from trep.chain.wallets import development_wallet
+from trep.node.follower import Follower
+from trep.node.members import add_members
+from trep.node.store import Store
+
+VECTOR, SALT, DEADLINE = bytes.fromhex("8000000f4240"), bytes(range(32)), 2**40
+
+
+@pytest.mark.parametrize("sealed", [False, True])
+def test_viem_signs_what_the_contracts_and_the_client_expect(rpc, sealed):
+    operator, user = Sender(rpc, development_wallet(rpc, 0)), development_wallet(rpc, 1)
+    network = Network(rpc, deploy(operator, Terms(reveal_length=3600 * sealed)))
+    for role in "user", "server":
+        add_members(network, operator, role, {user.address: ""})
+    request = {"chainId": rpc.chain_id, "game": network.game.address, "epoch": 0, "deadline": DEADLINE}
+    request |= {"vector": f"0x{VECTOR.hex()}", "salt": f"0x{SALT.hex()}"}
+    script = Path(__file__).with_name("sign_with_viem.mjs")
+    printed = subprocess.check_output(["node", script], input=json.dumps(request), text=True)
+    viem = {name: bytes.fromhex(value[2:]) for name, value in json.loads(printed).items()}
+
+    commitment = moves.commitment(network, 0, user.address, VECTOR, SALT)
+    assert commitment.values == (0, viem["commitment"])
+    for nonce, move in enumerate(
+        [commitment, moves.revelation(VECTOR, SALT)] if sealed else [moves.endorsement(VECTOR)]
+    ):
+        signed = moves.SignedMove(move, user.address, nonce, DEADLINE, viem[move.kind])
+        assert signed == move.signed(network, user, nonce, DEADLINE)
+        assert relay(network, operator, [signed]) == [None]
+        skip_to(rpc, network.schedule.reveal_start(0))
+
+    follower = Follower(network, Store(network.deployment))
+    follower.sync()
+    assert follower.snapshot(1).vectors == [VECTOR]

@@ -1,0 +1,144 @@
+"""What a newcomer gets wrong, and the sentence that each mistake gets."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+from eth_account import Account
+
+from trep.chain.devnet import free_port, local_chain
+
+KEY = "0x" + "5a" * 32
+
+
+def test_no_chain_is_running(refused):
+    assert "trep devnet" in refused("deploy", "--wallet", 0, "--rpc", f"http://127.0.0.1:{free_port()}")
+
+
+def test_the_port_is_in_use(refused):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "is in use" in refused("devnet", "--port", taken.getsockname()[1])
+
+
+def test_the_deployment_file_is_missing_damaged_or_newer(refused, game):
+    assert "trep deploy" in refused("status", "--deployment", "nowhere.json")
+    sound = json.loads(Path("deployment.json").read_text())
+    for damage, cause in (
+        ({"version": 2}, "upgrade trep"),
+        ({"chain_id": "1"}, '"chain_id"'),
+        ({"contracts": {}}, "address of the registry"),
+        ({"format": None}, "not a deployment file"),
+        ({"contracts": sound["contracts"] | {"token": sound["contracts"]["game"]}}, "not on the chain"),
+    ):
+        Path("damaged.json").write_text(json.dumps(sound | damage))
+        assert cause in refused("status", "--deployment", "damaged.json")
+
+
+def test_deploying_never_overwrites_a_deployment_file(refused, game, anvil):
+    before = Path("deployment.json").read_text()
+    assert "--force" in refused("deploy", "--rpc", anvil, "--wallet", 0)
+    assert Path("deployment.json").read_text() == before
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--epoch-length", "soon"], "duration"),
+        (["--reward", "1e3"], "plain number"),
+        (["--alpha", "0"], "Alpha"),
+        (["--reveal-length", "2d"], "shorter than an epoch"),
+        (["--oracle", 1, "--threshold", 2], "threshold"),
+        (["--reporter", "0x1234"], "not an address"),
+        (["--stake-token", 5], "no contract"),
+    ],
+)
+def test_bad_terms_cost_no_gas(refused, rpc, anvil, options, cause):
+    assert cause in refused("deploy", "--rpc", anvil, "--wallet", 0, *options)
+    assert rpc.block().number == 0
+
+
+def test_the_chain_is_another_or_was_restarted(refused, game):
+    with local_chain() as restarted, local_chain(options=["--chain-id", "1"]) as other:
+        assert "deploy again" in refused("status", "--rpc", restarted)
+        assert "serves chain 1, not chain 31337" in refused("status", "--rpc", other)
+        assert "no development chain" in refused("deploy", "--force", "--rpc", other, "--wallet", 0)
+
+
+def test_the_wallet_is_missing_unregistered_unfunded_or_has_no_role(trep, refused, game, monkeypatch):
+    assert "--keystore" in refused("endorse", "s1")
+    assert "is not a user" in refused("endorse", "s1", "--wallet", 9)
+    assert "does not hold the role" in refused("register", "--user", 9, "--wallet", 1)
+    trep("register", "--user", Account.from_key(KEY).address, "--wallet", 0)
+    monkeypatch.setenv("TREP_PRIVATE_KEY", KEY)
+    assert "fund it first" in refused("endorse", "s1")
+
+
+def test_a_key_in_the_wrong_place_is_not_repeated(refused, game, monkeypatch):
+    sentences = [
+        refused("endorse", "s1", "--keystore", KEY),
+        refused("endorse", KEY, "--wallet", 1),
+        refused("register", "--user", KEY, "--wallet", 0),
+    ]
+    monkeypatch.setenv("TREP_PRIVATE_KEY", KEY[:-2])
+    sentences.append(refused("endorse", "s1"))
+    assert "5a5a" not in "".join(sentences)
+
+
+def test_an_endorsement_names_its_fault(refused, game):
+    assert "did you mean 'ann'" in refused("endorse", "anne", "--wallet", 2)
+    assert "positive number" in refused("endorse", "s1=0", "--wallet", 2)
+    assert "positive number" in refused("endorse", "s1=nan", "--wallet", 2)
+    assert "is not a user or a server" in refused("endorse", "0x" + "11" * 20, "--wallet", 2)
+    assert "is not a user in" in refused("endorse", "user:s1", "--wallet", 2)
+    assert "checksum" in refused("endorse", "0x70997970c51812dc3A010C7d01b50e0d17dc79C8", "--wallet", 2)
+    assert "Give one of" in refused("endorse", "--wallet", 2)
+
+
+def test_a_report_must_be_whole_and_in_time(trep, refused, game):
+    outcomes = "s1=1", "s2=1", "s3=0", "--wallet", 0
+    assert "epoch 0" in refused("report", *outcomes)
+    trep("devnet", "skip")
+    assert "no outcome for s3" in refused("report", "s1=1", "s2=1", "--wallet", 0)
+    assert "two different outcomes" in refused("report", "s1=0", *outcomes)
+    assert "ann is not a server" in refused("report", "ann=1", *outcomes)
+    trep("devnet", "skip")
+    assert "--epoch 1" in refused("report", *outcomes)
+    trep("report", *outcomes, "--epoch", 1)
+    assert "cannot be changed" in refused("report", *outcomes, "--epoch", 1)
+
+
+def test_there_is_nothing_to_claim(trep, refused, game):
+    assert "until an epoch is final" in refused("claim", "--wallet", 1)
+    trep("devnet", "skip")
+    trep("report", "s1=1", "s2=0", "s3=0", "--wallet", 0)
+    trep("devnet", "skip")
+    trep("oracle", "--once", "--wallet", 0)
+    assert "nothing to claim" in refused("claim", "--wallet", 1)
+    assert "Claimed 100 TREP" in trep("claim", "--wallet", 4).stdout
+    assert "nothing to claim" in refused("claim", "--wallet", 4)
+
+
+def test_a_plain_game_has_no_stakes_or_seals(refused, game):
+    assert "no stakes" in refused("stake", 1, "--wallet", 1)
+    assert "not sealed" in refused("reveal", "--wallet", 1)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_demo_leaves_no_process_and_no_traceback(stop):
+    command = [sys.executable, "-m", "trep", "demo"]
+    with psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as demo:
+        while not (chains := [child for child in demo.children() if child.connections()]):
+            assert demo.poll() is None
+            time.sleep(0.02)
+        os.kill(demo.pid, stop)
+        _, complaints = demo.communicate()
+    assert demo.returncode != 0
+    assert "Traceback" not in complaints
+    assert not chains[0].is_running()
