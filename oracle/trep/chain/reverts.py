@@ -82,6 +82,20 @@ SENTENCES = {
     "InvalidProof": "The proof does not lead to a final root.",
     "NothingToClaim": "{0} has nothing to claim.",
     "MintLimitExceeded": "The claim would mint more than the final reports allow; run `trep verify`.",
+    # Proof of Reputation
+    "InvalidCommitteeSize": "A committee has from 1 to {0} members.",
+    "AttemptOutlastsEpoch": "A slot must have a length, and the clean slots and one more must fit an epoch.",
+    "EnrolmentOutOfTurn": "Enrolment has reached server {0}; try again from there.",
+    "MisplacedServer": "{0} was given the wrong place in the order of addresses; try again.",
+    "EnrolmentUnfinished": "Some servers are not enrolled yet; `trep bootstrap start --contract` finishes that.",
+    "TooFewServers": "The committees need at least {0} servers.",
+    "TooFewCleanSlots": "There are too few clean slots for every server to have served.",
+    "NotInThisPhase": "That cannot be done in this phase; `trep bootstrap` shows where it stands.",
+    "DeadlineNotReached": "The deadline has not come yet.",
+    "SlotNotOpen": "Slot {1} of attempt {0} takes no votes now.",
+    "NotAMembersVote": "A signature is not a committee member's vote for this digest, slot, attempt and contract.",
+    "NotADoubleSignature": "Those are not one server's signatures on two digests for that slot of this contract.",
+    "NotInGoodStanding": "{0} is already excluded, or was never enrolled.",
 }
 
 
