@@ -44,11 +44,15 @@ def game_overview(follower: Follower, directory: Directory) -> dict[str, Any]:
 
 
 def account_overview(follower: Follower, directory: Directory, account: bytes) -> dict[str, Any]:
-    network, snapshot, address = follower.network, directory.snapshot, address_of(account)
-    result, place = follower.claimable_result(), snapshot.places.get(account)
+    result, place = follower.claimable_result(), directory.snapshot.places.get(account)
     earnings = follower.store.cumulative(result.epoch) if result else []
     earned = earnings[place] if place is not None and place < len(earnings) else 0
-    user = directory.users.get(account)
+    return account_standing(follower.network, directory, account, earned)
+
+
+def account_standing(network: Network, directory: Directory, account: bytes, earned: int) -> dict[str, Any]:
+    """The same for a caller that knows what the account has earned. It needs no store, so any thread may ask."""
+    snapshot, address, user = directory.snapshot, address_of(account), directory.users.get(account)
     return {
         "address": address,
         "name": directory.names.get(account),
