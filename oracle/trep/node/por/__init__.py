@@ -1,0 +1,1 @@
+"""Proof of Reputation: driving the bootstrapping, signing slots, and the genesis file."""

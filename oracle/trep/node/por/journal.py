@@ -1,0 +1,78 @@
+"""What a server has signed. Unlike a node's store, it cannot be rebuilt: a signature may have left by any way."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from trep.errors import TrepError
+
+APPLICATION_ID = int.from_bytes(b"trej")
+VERSION = 1
+
+# The lock is held until the process ends, however it ends. A commit returns only once it is on the disk.
+_SETTINGS = (
+    "PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; BEGIN EXCLUSIVE; COMMIT"
+)
+_SCHEMA = f"""
+    BEGIN;
+    PRAGMA application_id = {APPLICATION_ID};
+    PRAGMA user_version = {VERSION};
+    CREATE TABLE votes (
+        domain TEXT, attempt INTEGER, slot INTEGER, digest BLOB NOT NULL, PRIMARY KEY (domain, attempt, slot)
+    ) WITHOUT ROWID;
+    COMMIT;
+"""
+
+
+class Journal:
+    """Every slot is kept, and not just the highest, because a reorg can bring an earlier one back."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with self._explained():
+            self._sql = sqlite3.connect(path, timeout=0)
+        try:
+            self._prepare()
+        except TrepError:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._sql.close()
+
+    def recall(self, domain: str, attempt: int, slot: int) -> bytes | None:
+        query = "SELECT digest FROM votes WHERE domain = ? AND attempt = ? AND slot = ?"
+        with self._explained():
+            row = self._sql.execute(query, (domain, attempt, slot)).fetchone()
+        return bytes(row[0]) if row else None
+
+    def record(self, domain: str, attempt: int, slot: int, digest: bytes) -> None:
+        """Returns once the digest is on the disk. A slot takes only one."""
+        with self._explained(), self._sql as sql:
+            sql.execute("INSERT INTO votes VALUES (?, ?, ?, ?)", (domain, attempt, slot, digest))
+
+    def _prepare(self) -> None:
+        with self._explained():
+            self._sql.executescript(_SETTINGS)
+            if not self._sql.execute("SELECT 1 FROM sqlite_master").fetchone():
+                self._sql.executescript(_SCHEMA)
+            kind, version = self._sql.execute("SELECT * FROM pragma_application_id, pragma_user_version").fetchone()
+        if kind != APPLICATION_ID:
+            raise TrepError(f"{self.path} is not a journal of votes; name another file with --journal.")
+        if version != VERSION:
+            raise TrepError(f"{self.path} has format version {version}, and this trep reads {VERSION}; upgrade trep.")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        """No failure may reach the usual advice for a database, which is to delete it."""
+        try:
+            yield
+        except sqlite3.Error as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                raise TrepError(f"Another attester is using {self.path}; a key must have only one.") from None
+            raise TrepError(
+                f"The journal {self.path} failed ({error}), so nothing more is signed; "
+                "if you must start a new one, wait until the present slot has ended."
+            ) from None
