@@ -9,13 +9,12 @@ from scipy import sparse
 
 from trep.engine.checks import as_alpha, as_index, as_list
 from trep.engine.graph import Graph, unpack
-from trep.engine.specification import max_sweeps
 from trep.engine.units import DEFAULT_ALPHA_PPM, PPM
 from trep.errors import InputError
 
 Floats = NDArray[np.float64]
 
-_TOLERANCE = 1e-13
+_TOLERANCE = 1e-17
 
 
 def sources(graph: Graph, user: int, alpha_ppm: int = DEFAULT_ALPHA_PPM) -> Floats:
@@ -25,7 +24,7 @@ def sources(graph: Graph, user: int, alpha_ppm: int = DEFAULT_ALPHA_PPM) -> Floa
     own_weight[user] = graph.weights[user]
     steps = _steps(graph, alpha_ppm).T
     own, everyone = (
-        graph.user_to_server.T @ _walk(steps, start, alpha_ppm, negligible=1.0)
+        graph.user_to_server.T @ walk(steps, start, negligible=1.0)
         for start in (own_weight, graph.weights.astype(np.float64))
     )
     shares: Floats = np.divide(own, everyone, out=np.zeros(graph.servers), where=everyone > 0)
@@ -37,7 +36,7 @@ def backers(graph: Graph, server: int, alpha_ppm: int = DEFAULT_ALPHA_PPM) -> Fl
     chosen = np.zeros(graph.servers)
     chosen[as_index(server, graph.servers, "server")] = 1
     negligible = 1 / max(int(graph.weights.sum()), 1)
-    claims = graph.weights * _walk(_steps(graph, alpha_ppm), graph.user_to_server @ chosen, alpha_ppm, negligible)
+    claims = graph.weights * walk(_steps(graph, alpha_ppm), graph.user_to_server @ chosen, negligible)
     return claims / claims.sum() if claims.any() else claims
 
 
@@ -61,15 +60,13 @@ def _steps(graph: Graph, alpha_ppm: int) -> sparse.csr_array:
     return graph.user_to_user * ((PPM - as_alpha(alpha_ppm)) / PPM**2)
 
 
-def _walk(steps: sparse.sparray, start: Floats, alpha_ppm: int, negligible: float) -> Floats:
+def walk(steps: sparse.sparray, start: Floats, negligible: float = 0) -> Floats:
     """Σ stepsᵏ · start, until each user's term is small beside its own sum or beside `negligible`.
 
     A test on the whole sum would cut short a small staker's walk while a large staker's had settled.
     """
-    total, term = start.copy(), start
-    for _ in range(max_sweeps(alpha_ppm)):
+    total, term = start.astype(np.float64), start
+    while (term > _TOLERANCE * (total + negligible)).any():
         term = steps @ term
         total += term
-        if (term <= _TOLERANCE * (total + negligible)).all():
-            break
     return total

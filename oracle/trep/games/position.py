@@ -13,9 +13,10 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import minimize
 
+from trep.engine.contribution import walk
 from trep.engine.graph import Graph
 from trep.games.profiles import Floats
-from trep.games.walks import spread, steps
+from trep.games.walks import steps
 
 _UNCONTESTED = 1e-30
 """Stands for o_j = 0. Any weight at all wins such a server's whole pot, so the best is the least that is allowed."""
@@ -68,5 +69,5 @@ def position(graph: Graph, user: int, alpha_ppm: int) -> Position:
     """One sparse solve, on the graph in which `user` passes nothing on."""
     to_users, to_servers = steps(graph, alpha_ppm)
     rest = sparse.diags_array((np.arange(graph.users) != user).astype(float))
-    flow = spread((rest @ to_users).T, graph.weights.astype(float))
+    flow = walk((rest @ to_users).T, graph.weights.astype(float))
     return Position(np.array(graph.weights[user], dtype=float), np.array(flow[user]), to_servers.T @ (rest @ flow))

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from trep.engine.contribution import walk
 from trep.engine.graph import Graph
 from trep.games.game import Game
 from trep.games.position import Position, position
 from trep.games.profiles import Floats, check_user, deviate
-from trep.games.walks import returns, spread, steps
+from trep.games.walks import returns, steps
 
 
 def best_response(game: Game, graph: Graph, user: int) -> Floats:
@@ -32,10 +33,10 @@ def regrets(game: Game, graph: Graph) -> Floats:
     now = game.expected_utility(graph)
     to_users, to_servers = steps(graph, game.alpha_ppm)
     stakes = graph.weights.astype(float)
-    flow = spread(to_users.T, stakes)
+    flow = walk(to_users.T, stakes)
     directed = flow / returns(to_users)
     backing = to_servers.T @ flow
-    others = backing - directed[:, None] * spread(to_users, to_servers.toarray())
+    others = backing - directed[:, None] * walk(to_users, to_servers.toarray())
     # What is left of a server that one user backs alone is rounding error, not competition.
     everyone = Position(stakes, directed, np.where(others > 1e-14 * backing, others, 0))
 
@@ -66,7 +67,7 @@ def _offers(game: Game, graph: Graph, user: int) -> tuple[NDArray[np.intp], Floa
     itself = (np.arange(game.users) == user).astype(float)
     without_user = sparse.diags_array(1 - itself) @ to_users
     onward = 1 - game.alpha
-    kept = 1 - onward * spread(without_user, itself)[: game.informed]
-    offers = onward * spread(without_user, to_servers.toarray())[: game.informed] / kept[:, None]
+    kept = 1 - onward * walk(without_user, itself)[: game.informed]
+    offers = onward * walk(without_user, to_servers.toarray())[: game.informed] / kept[:, None]
     offers, delegates = np.unique(offers, axis=0, return_index=True)
     return delegates, offers, kept[delegates]

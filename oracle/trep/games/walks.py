@@ -6,6 +6,7 @@ W holds the endorsements of users and S those of servers, w is the users' stakes
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from trep.engine.contribution import walk
 from trep.engine.graph import Graph
 from trep.engine.units import PPM
 from trep.games.profiles import Floats, Matrix
@@ -16,21 +17,12 @@ def steps(graph: Graph, alpha_ppm: int) -> tuple[Matrix, Matrix]:
     return graph.user_to_user * ((PPM - alpha_ppm) / PPM**2), graph.user_to_server / PPM
 
 
-def spread(step: Matrix, start: Floats) -> Floats:
-    """The v for which v = start + step·v, by sparse products alone, since factoring a large graph fills it in."""
-    total, moving = start.astype(float), start.astype(float)
-    while (moving > 1e-17 * total).any():
-        moving = step @ moving
-        total += moving
-    return total
-
-
 def pots_per_stake(graph: Graph, probabilities: Floats, alpha_ppm: int) -> Floats:
     """What one unit of each user's stake expects to earn: y = S·(R/c) + d·W·y."""
     to_users, to_servers = steps(graph, alpha_ppm)
-    backing = to_servers.T @ spread(to_users.T, graph.weights.astype(float))
+    backing = to_servers.T @ walk(to_users.T, graph.weights.astype(float))
     prices = np.divide(probabilities, backing, out=np.zeros(graph.servers), where=backing > 0)
-    return spread(to_users, to_servers @ prices)
+    return walk(to_users, to_servers @ prices)
 
 
 def returns(to_users: Matrix) -> Floats:
