@@ -62,7 +62,7 @@ def with_csv(path: Path) -> Result:
     return seconds, sorted(shares.values())
 
 
-def main() -> None:
+def run() -> list[Row]:
     files: dict[str, tuple[Callable[[int], str], Callable[[random.Random], object]]] = {
         "short ids, whole weights": (str, lambda draws: draws.randint(1, 10)),
         "addresses, 17-digit decimals": (lambda index: f"0x{index * 7**40:040x}", random.Random.random),
@@ -78,8 +78,8 @@ def main() -> None:
             work, peer = f"{USERS * ENTRIES:,} rows: {kind}", "csv module, floats"
             rows.append(Row(work, seconds, peer, peer_seconds, note="processor time"))
             rows.append(Row(work, megabytes, peer, peer_megabytes, unit="MB", note="peak memory"))
-    show(rows)
+    return rows
 
 
 if __name__ == "__main__":
-    main()
+    show(run())

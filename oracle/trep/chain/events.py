@@ -1,15 +1,17 @@
 """The registry's and the game's logs, decoded by their fixed offsets, since a general ABI decoder is slow."""
 
 from collections.abc import Iterable
-from enum import IntEnum
 from typing import Any
 
 from trep.chain.artifact import artifact
 from trep.chain.errors import Unavailable
 
 
-class Kind(IntEnum):
-    """The first four are the contracts' own numbers, and enter the running hashes."""
+class Kind:
+    """The first four are the contracts' own numbers, and enter the running hashes.
+
+    Plain integers, because an enum's lookups slow the loops over millions of events.
+    """
 
     USER = 0
     SERVER = 1

@@ -1,5 +1,6 @@
 """From an epoch's events to its report. Nothing here reads the chain or the database."""
 
+import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from trep.chain.report import Report, pack_scores, unpack_outcomes
 from trep.engine.settlement import coins, settle
 from trep.node.ledger import Ledger
 from trep.node.snapshot import Snapshot
+
+_pack = struct.Struct(">32sBII").pack
 
 
 class Inputs(NamedTuple):
@@ -55,11 +58,10 @@ def fold(previous: Inputs, events: Iterable[Event], outcomes: Event) -> Inputs:
     """Repeats the contracts' hashing, over the events between two epochs' outcomes."""
     registry_hash, game_hash = previous.registry_hash, previous.game_hash
     for _, kind, epoch, index, value in events:
-        head = (kind << 64 | epoch << 32 | index).to_bytes(9)
         if kind <= Kind.SERVER:
-            registry_hash = keccak_256(registry_hash + head + value).digest()
+            registry_hash = keccak_256(_pack(registry_hash, kind, epoch, index) + value).digest()
         elif kind <= Kind.COMMITMENT:
-            game_hash = keccak_256(game_hash + head + value).digest()
+            game_hash = keccak_256(_pack(game_hash, kind, epoch, index) + value).digest()
     position, _, epoch, _, words = outcomes
     digest = keccak(previous.digest + registry_hash + game_hash + epoch.to_bytes(4) + words)
     return Inputs(epoch, position, registry_hash, game_hash, digest, words)
