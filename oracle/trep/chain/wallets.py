@@ -24,6 +24,8 @@ def development_wallet(rpc: Rpc, number: int) -> Wallet:
             f"Development wallets have public keys, and chain {rpc.chain_id} is no development chain; "
             "sign with --keystore or TREP_PRIVATE_KEY."
         )
+    if number >= 2**31:
+        raise InputError("A development wallet's number must be below 2,147,483,648.")
     wallet: Wallet = Account.from_key(key_from_seed(_development_seed(), f"m/44'/60'/0'/0/{number}"))
     return wallet
 

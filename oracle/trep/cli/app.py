@@ -1,10 +1,31 @@
 """The list of commands, grouped by who uses them."""
 
 import importlib
+from typing import Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
+
+
+class _PlainFlags:
+    """Typer's help would put "<bool>" after each flag, as if it took a value."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        parameters: list[Any] = super().get_params(ctx)  # type: ignore[misc]
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+        return parameters
+
+
+class _Group(_PlainFlags, TyperGroup): ...
+
+
+class _Command(_PlainFlags, TyperCommand): ...
+
 
 app = typer.Typer(
+    cls=_Group,
     help="Game of Trust: endorse on chain, rank by Designated PageRank, and claim the rewards.",
     epilog="Start with: trep demo",
     no_args_is_help=True,
@@ -28,4 +49,4 @@ for panel, names in GROUPS.items():
             module = importlib.import_module(f"trep.cli.{name}")
         except ModuleNotFoundError:
             continue
-        app.command(rich_help_panel=panel)(getattr(module, name))
+        app.command(cls=_Command, rich_help_panel=panel)(getattr(module, name))

@@ -13,7 +13,7 @@ from trep.errors import InputError, TrepError
 def claim(
     accounts: Annotated[
         list[str] | None,
-        Argument(metavar="[WHO]...", help="Claim for these instead. You pay the gas; they get the coins."),
+        Argument(metavar="WHO", help="Claim for these instead. You pay the gas; they get the coins."),
     ] = None,
     everyone: Annotated[bool, Option("--all", help="Claim for everyone, in batches.")] = False,
     deployment: DeploymentFile = DEFAULT_DEPLOYMENT,

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 def endorse(
     entries: Annotated[
         list[str] | None,
-        Argument(metavar="[WHO[=WEIGHT]]...", help="Names or addresses, with any positive weights; 1 by default."),
+        Argument(metavar="WHO[=WEIGHT]", help="Names or addresses, with any positive weights; 1 by default."),
     ] = None,
     file: Annotated[Path | None, Option("--file", metavar="FILE", help="A table of to,weight instead.")] = None,
     drop_negative: DropNegative = False,
@@ -100,6 +100,8 @@ def show_vector(title: str, listing: list["Entry"]) -> None:
 def _parse(entries: list[str]) -> dict[str, Fraction]:
     weights: dict[str, Fraction] = {}
     for entry in entries:
+        if entry.lower().endswith((".csv", ".tsv", ".xlsx", ".gz")) and Path(entry).is_file():
+            raise InputError(f"{entry} is a file; give it with --file.")
         who, _, text = entry.rpartition("=") if "=" in entry else (entry, "", "1")
         try:
             weight = Decimal(text.removesuffix("%"))

@@ -47,7 +47,7 @@ Keystore = Annotated[
 ]
 DevWallet = Annotated[
     int | None,
-    Option("--wallet", min=0, max=2**31 - 1, metavar="N", help="Development wallet N.", rich_help_panel=_SIGNING),
+    Option("--wallet", min=0, metavar="N", help="Development wallet N.", rich_help_panel=_SIGNING),
 ]
 
 Database = Annotated[

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def relay(
     files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="Messages from --sign-only, any number to a file; - reads input.")
+        list[Path], Argument(metavar="FILE", help="Messages from --sign-only, any number to a file; - reads input.")
     ],
     deployment: DeploymentFile = DEFAULT_DEPLOYMENT,
     rpc: RpcUrls = None,

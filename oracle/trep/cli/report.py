@@ -17,7 +17,7 @@ _OUTCOMES = {"1": True, "true": True, "yes": True, "0": False, "false": False, "
 
 def report(
     entries: Annotated[
-        list[str] | None, Argument(metavar="[SERVER=1|0]...", help="Every server, by name or address.")
+        list[str] | None, Argument(metavar="SERVER=1|0", help="Every server, by name or address.")
     ] = None,
     file: Annotated[Path | None, Option("--file", metavar="FILE", help="A table of server,outcome instead.")] = None,
     epoch: Annotated[int | None, Option(min=1, help="The current epoch, by default, or the one before it.")] = None,

@@ -30,8 +30,8 @@ _FORMS = (
 
 
 def role(
-    action: Annotated[Action, Argument(metavar="[ACTION]", help=f"`show`, {_FORMS}.")] = Action.SHOW,
-    words: Annotated[list[str] | None, Argument(metavar="[WORD]...", help="What the action takes.")] = None,
+    action: Annotated[Action, Argument(metavar="ACTION", help=f"`show`, {_FORMS}.")] = Action.SHOW,
+    words: Annotated[list[str] | None, Argument(metavar="WORD", help="What the action takes.")] = None,
     deployment: DeploymentFile = DEFAULT_DEPLOYMENT,
     rpc: RpcUrls = None,
     keystore: Keystore = None,

@@ -7,8 +7,6 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TypedDict
 
-from eth_utils.address import to_checksum_address
-
 from trep.engine.vectors import decode, normalise
 from trep.errors import InputError
 from trep.files.addresses import canonical, is_address
@@ -27,7 +25,7 @@ def account_of(address: str) -> bytes:
 
 
 def address_of(account: bytes) -> str:
-    return str(to_checksum_address(account))
+    return canonical(f"0x{account.hex()}")
 
 
 class Directory:
