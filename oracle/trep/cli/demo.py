@@ -1,7 +1,9 @@
 """`trep demo`: the whole loop on a local chain, with the results read back from it."""
 
 import json
-from contextlib import ExitStack
+import os
+import sys
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,14 +13,18 @@ from trep.cli.amounts import from_units
 from trep.cli.options import Alpha, DropNegative, Json, Outcomes, Seed, Stakes
 from trep.cli.output import note, progress_bar, show_json, show_table
 from trep.cli.score import show_scores
+from trep.cli.serve import DEFAULT_PORT, LOOPBACK, Port
 from trep.engine.units import DEFAULT_ALPHA_PPM, PPM, SCORE, alpha_to_ppm
 from trep.errors import InputError
 
 if TYPE_CHECKING:
+    from socket import socket
+
     from trep.games.sample import Sample
     from trep.node.rehearsal import Rehearsal
 
 _REVEAL_SECONDS = 6 * 3600
+_BLOCK_SECONDS = 2
 
 
 def demo(
@@ -34,6 +40,8 @@ def demo(
     seed: Seed = 1,
     rpc: Annotated[str | None, Option(metavar="URL", help="Use this development chain, and start none.")] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Keep deployment.json and tree.json here.")] = None,
+    serve: Annotated[bool, Option("--serve", help="Then keep the chain running, and play on in a web page.")] = False,
+    port: Port = DEFAULT_PORT,
     as_json: Json = False,
 ) -> None:
     """Play three epochs of a generated network on a local chain, each user from its own wallet.
@@ -60,7 +68,13 @@ def demo(
         out.mkdir(parents=True, exist_ok=True)
 
     with ExitStack() as stack:
-        chain = Rpc([rpc or stack.enter_context(local_chain())], timeout=120)
+        listener = None
+        if serve:
+            from trep.web.server import listen, url_of
+
+            listener = stack.enter_context(listen(LOOPBACK, port))
+        rpc = rpc or stack.enter_context(local_chain())
+        chain = Rpc([rpc], timeout=120)
         with progress_bar() as progress:
             game = Rehearsal(chain, epochs[0], terms, staked=bool(stakes), gasless=gasless, progress=progress)
             for epoch, upcoming in zip(epochs, [*epochs[1:], epochs[-1]], strict=True):
@@ -74,13 +88,44 @@ def demo(
         performed = [sum(column) for column in zip(*(epoch.outcomes for epoch in epochs), strict=True)]
         results = _read_back(game, dict(zip(epochs[0].servers, performed, strict=True)))
         if as_json:
-            show_json(results | {"root": f"0x{report.root.hex()}", "addresses": game.addresses})
-            return
-        if sample:
-            _show_sample(sample, **results)
+            page = {"url": url_of(listener)} if listener else {}
+            show_json(results | {"root": f"0x{report.root.hex()}", "addresses": game.addresses} | page)
         else:
-            show_scores(**results)
-        _show_gas(game)
+            _show(game, sample, results)
+        if listener:
+            # A file's servers do again what they did, and the sample's perform as often as they can be trusted to.
+            _play_on(listener, game, rpc, list(sample.trust.values() if sample else epochs[0].outcomes), seed)
+
+
+def _play_on(listener: "socket", game: "Rehearsal", rpc: str, chances: list[float], seed: int) -> None:
+    import random
+
+    from trep.chain.network import Network
+    from trep.chain.rpc import Rpc
+    from trep.node.follower import Follower
+    from trep.node.store import Store
+    from trep.web.sandbox import Sandbox
+    from trep.web.server import serving, url_of
+
+    dice, deployment = random.Random(seed), game.network.deployment
+    sandbox = Sandbox(game, lambda: [dice.random() < chance for chance in chances])
+    follower = Follower(Network(Rpc([rpc]), deployment), Store(deployment))
+    with suppress(KeyboardInterrupt), serving(listener, follower, [rpc], _BLOCK_SECONDS, sandbox) as watcher:
+        note(f"Play on at {url_of(listener)}, with a demo wallet or your own. Ctrl-C stops it.")
+        note(f"The chain is {deployment.chain_id}, at {game.network.rpc.label}.")
+        _open_browser(url_of(listener))
+        while True:
+            watcher.wait(_BLOCK_SECONDS)
+            sandbox.mine()
+
+
+def _open_browser(url: str) -> None:
+    """Only for a person at a screen: with none, Python would start a text browser in the terminal."""
+    import webbrowser
+
+    has_screen = sys.platform in ("darwin", "win32") or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
+    if has_screen and sys.stdout.isatty():
+        webbrowser.open(url)
 
 
 def _read_back(game: "Rehearsal", performed: dict[str, int]) -> dict[str, dict[str, float]]:
@@ -93,6 +138,14 @@ def _read_back(game: "Rehearsal", performed: dict[str, int]) -> dict[str, dict[s
         "user_rewards": {id: amount / pot for id, amount in as_user.items() if amount},
         "server_rewards": {id: amount / pot for id, amount in as_server.items()},
     }
+
+
+def _show(game: "Rehearsal", sample: "Sample | None", results: dict[str, dict[str, float]]) -> None:
+    if sample:
+        _show_sample(sample, **results)
+    else:
+        show_scores(**results)
+    _show_gas(game)
 
 
 def _show_sample(

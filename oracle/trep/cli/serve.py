@@ -1,0 +1,67 @@
+"""`trep serve`: the page and the API."""
+
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from trep.cli.logs import logging_to_stderr, until_stopped
+from trep.cli.options import DEFAULT_DEPLOYMENT, Database, DeploymentFile, Interval, Json, RpcUrls
+from trep.cli.output import progress_bar, show_result
+
+if TYPE_CHECKING:
+    from trep.chain.deployment import Deployment
+    from trep.node.store import Store
+
+LOOPBACK, DEFAULT_PORT = "127.0.0.1", 8000
+Port = Annotated[int, Option(min=0, max=65535, help="The page's port; 0 is any free one.")]
+
+
+def serve(
+    port: Port = DEFAULT_PORT,
+    host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen; 0.0.0.0 is everywhere.")] = LOOPBACK,
+    interval: Interval = 3,
+    db: Database = None,
+    deployment: DeploymentFile = DEFAULT_DEPLOYMENT,
+    rpc: RpcUrls = None,
+    as_json: Json = False,
+) -> None:
+    """Serve a page to see reputations, endorse and claim from a browser wallet, and its API. It holds no key.
+
+    Example: trep serve --deployment deployment.json --rpc https://one.example
+    """
+    from trep.chain.rpc import DEFAULT_URL
+    from trep.cli.session import connect
+    from trep.node.follower import Follower
+    from trep.web.server import listen, serving, url_of
+
+    network = connect(deployment, rpc)
+    urls = rpc or [network.deployment.local_rpc or DEFAULT_URL]
+    with (
+        listen(host, port) as listener,
+        closing(_own_store(network.deployment, db)) as store,
+        logging_to_stderr(as_json or not sys.stderr.isatty()),
+        until_stopped(),
+    ):
+        with progress_bar() as progress:
+            Follower(network, store, progress=progress).sync()
+        with serving(listener, Follower(network, store), urls, interval) as watcher:
+            url = url_of(listener)
+            show_result(as_json, f"The page is at {url}. Ctrl-C stops it.", url=url)
+            watcher.wait()
+
+
+def _own_store(deployment: "Deployment", path: Path | None) -> "Store":
+    """Not the other commands' cache, which a server would keep locked for as long as it runs."""
+    from trep.home import home
+    from trep.node.database import DatabaseInUse
+    from trep.node.store import Store
+
+    if path:
+        return Store(deployment, path)
+    try:
+        return Store(deployment, home() / "cache" / f"{deployment.identity}-serve.db")
+    except DatabaseInUse:
+        return Store(deployment)

@@ -1,0 +1,40 @@
+// The small pieces that every page is made of.
+
+import { element } from "../dom.js";
+import { label, shorten } from "../format.js";
+
+export const empty = (...sentence) => element("p", { class: "empty" }, sentence);
+export const warning = (...sentence) => element("p", { class: "warning" }, sentence);
+export const hint = (...sentence) => element("p", { class: "hint" }, sentence);
+export const badge = (tone, ...text) => element("span", { class: `badge ${tone}` }, text);
+export const row = (...children) => element("div", { class: "row" }, children);
+export const outcome = (performed) => (performed ? badge("good", "Performed") : badge("bad", "Failed"));
+
+export function heading(title, ...lead) {
+  return element("div", { class: "heading" }, element("h1", {}, title), element("p", {}, lead));
+}
+
+export function card({ title, lead, tool }, ...content) {
+  const words = element("div", {}, element("h2", {}, title), lead && hint(lead));
+  return element("section", { class: "card" }, element("header", {}, words, tool), content);
+}
+
+export function figure(name, value, ...detail) {
+  const more = detail.length > 0 && element("dd", { class: "hint" }, detail);
+  return element("div", {}, element("dt", {}, name), element("dd", { class: "value" }, value), more);
+}
+
+export function figures(...each) {
+  return element("dl", { class: "figures" }, each);
+}
+
+export function name(account) {
+  return element("bdi", { class: "name" }, label(account));
+}
+
+/** Anybody's name may be anybody else's too, so the address always goes with it. */
+export function who(account, { linked = true, role } = {}) {
+  const detail = [account.name?.trim() && shorten(account.address), role].filter(Boolean).join(" · ");
+  const attributes = { class: "who", href: linked && `#/accounts/${account.address}` };
+  return element(linked ? "a" : "span", attributes, name(account), detail && element("small", {}, detail));
+}

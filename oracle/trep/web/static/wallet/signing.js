@@ -1,0 +1,91 @@
+// The way of every transaction: prepared and simulated by the node, shown, signed by the wallet, and awaited.
+
+import { post } from "../api.js";
+import { element } from "../dom.js";
+import { catchUp, game, sleep } from "../game.js";
+import { ask } from "../parts/dialog.js";
+import { dismiss, tell } from "../parts/notice.js";
+import { announce, chainHex, request, requireNetwork, wallet } from "./wallet.js";
+
+const RECEIPT_POLL = 1000;
+const RECEIPT_TRIES = 600;
+
+let signing = false;
+
+/** `wish` is the body for /api/transactions, and `done()` the sentence for a success. Resolves to whether it went. */
+export async function sign({ wish, title, summary, details, done }) {
+  if (signing) throw new Error("Another transaction is still under way; finish or decline it in your wallet first.");
+  signing = true;
+  try {
+    const from = wallet.account;
+    const prepare = () => post("api/transactions", { ...wish, account: from });
+    await requireNetwork();
+    const transactions = await prepare();
+    dismiss();
+    if (!(await review(title, summary, details, transactions))) return false;
+    await catchUp(await sendAll(from, transactions, prepare));
+    announce();
+    tell("good", done());
+    return true;
+  } finally {
+    signing = false;
+  }
+}
+
+function review(title, summary, details, transactions) {
+  return ask(title, (answer) => [
+    element("p", {}, summary),
+    details,
+    transactions.map(describe),
+    element(
+      "footer",
+      {},
+      element("button", { onclick: () => answer(false) }, "Cancel"),
+      element("button", { class: "primary", autofocus: true, onclick: () => answer(true) }, "Sign and send"),
+    ),
+  ]);
+}
+
+/** All that the wallet will show, for comparing the two. */
+function describe({ to, data, function: name, contract }) {
+  const summary = element(
+    "summary",
+    {},
+    "Calls ",
+    element("code", {}, name),
+    ` on ${contract}, chain ${game.chain_id}`,
+  );
+  const field = (term, value) => [element("dt", {}, term), element("dd", {}, element("code", {}, value))];
+  return element("details", {}, summary, element("dl", {}, field("To", to), field("Data", data)));
+}
+
+/** Resolves to the last one's block. */
+async function sendAll(from, transactions, prepare) {
+  let receipt;
+  try {
+    for (const [step, { to, data }] of transactions.entries()) {
+      await requireNetwork();
+      tell(
+        "waiting",
+        `Confirm${transactions.length > 1 ? ` step ${step + 1} of ${transactions.length}` : ""} in your wallet…`,
+      );
+      receipt = await receiptOf(await request("eth_sendTransaction", [{ from, to, data, chainId: chainHex() }]));
+      if (!Number(receipt.status)) throw new Error("The transaction reverted, because the chain changed under it.");
+    }
+  } catch (error) {
+    // A wallet seldom says why a contract refused. The node's simulation does, by throwing.
+    if (!error.refused && !error.sent) await prepare();
+    throw error;
+  }
+  return Number(receipt.blockNumber);
+}
+
+async function receiptOf(hash) {
+  tell("waiting", "Sent. Waiting for a block…");
+  for (let tries = 0; tries < RECEIPT_TRIES; tries++) {
+    const receipt = await request("eth_getTransactionReceipt", [hash]).catch(() => null);
+    if (receipt?.blockNumber) return receipt;
+    await sleep(RECEIPT_POLL);
+  }
+  throw Object.assign(new Error("The transaction is not in a block yet; follow it in your wallet."), { sent: true });
+}

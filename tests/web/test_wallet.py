@@ -1,0 +1,169 @@
+"""The page in Chromium, with a wallet that signs on the real chain."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.web.games import CAT_POTS, OUTCOMES, POT, example
+from tests.web.steps import connect, figure, press, sign, told
+from tests.web.wallet import EIP_1193, BrowserWallet
+from trep.chain.contract import Contract
+from trep.chain.deploy import Terms
+from trep.chain.development import fund, skip_to
+from trep.chain.wallets import development_wallet
+from trep.home import home
+from trep.node.members import remove_members
+from trep.node.rehearsal import Rehearsal
+from trep.node.secrets import unseal
+
+
+def test_connect_endorse_settle_and_claim(rpc, serve, page):
+    game = Rehearsal(rpc, example(cat=b""))
+    wallet, site = BrowserWallet(page, rpc, game.wallets["cat"]), serve(game)
+    connect(page, site)
+    expect(page.get_by_text("You endorse nobody")).to_be_visible()
+
+    page.get_by_role("searchbox").fill("an")
+    press(page, "Add ann")
+    expect(figure(page, "Expected each epoch")).to_have_text("36.68 TREP")  # With no record, an even chance.
+    press(page, "Review and sign")
+    expect(page.get_by_role("dialog").get_by_role("row").nth(1)).to_contain_text("user100%")
+    shown = page.get_by_role("dialog").text_content()
+    press(page, "Sign and send")
+    told(page, "Endorsed, from epoch 2 on.")
+    assert wallet.sent[0]["to"] in shown
+    assert wallet.sent[0]["data"] in shown
+
+    game.next_epoch()
+    game.play(OUTCOMES)
+    expect(figure(page, "To claim now")).to_have_text("73.3653 TREP")
+    sign(page, "Claim", "Claimed 73.3653 TREP.")
+    assert game.balances()["cat"] == pytest.approx(CAT_POTS * POT, rel=1e-9)
+    expect(figure(page, "To claim now")).to_have_text("0 TREP")
+
+    game.play(OUTCOMES)
+    site.watcher.look()
+    page.reload()
+    expect(figure(page, "Earned so far")).to_have_text("146.7306 TREP")
+    expect(figure(page, "To claim now")).to_have_text("73.3653 TREP")
+    expect(figure(page, "In the wallet")).to_have_text("73.3653 TREP")
+
+
+def test_stake_commit_reveal_and_leave(rpc, serve, page):
+    game = Rehearsal(rpc, example(), Terms(reveal_length=3600), staked=True)
+    network, key = game.network, development_wallet(rpc, 50)
+    token = Contract(rpc, "DevToken", network.stake_token.address)
+    fund(rpc, [key.address])
+    game.operator.send(token.call("mint", key.address, 10**9))
+    BrowserWallet(page, rpc, key)
+    site, asked = serve(game), []
+    page.on("request", lambda sent: asked.append(sent.post_data or ""))
+    connect(page, site)
+    expect(page.get_by_text("Stake to become one.")).to_be_visible()
+
+    page.get_by_label("Amount").fill("1")
+    press(page, "Stake")
+    told(page, "That is more than this wallet holds.")
+    page.get_by_label("Amount").fill("0.000000001")
+    sign(page, "Stake", "Staked 0.000000001")
+    assert network.registry.read("userOf", key.address)[2] == 10**9
+
+    for server, weight in ("s1", "3"), ("s3", "1"):
+        press(page, f"Add {server}")
+        page.get_by_label(f"Weight of server {server}").fill(weight)
+    sign(page, "Review and sign", "Committed.")
+    with page.expect_download() as saved:
+        press(page, "Download the secret")
+    file = home() / "secrets" / saved.value.suggested_filename
+    saved.value.save_as(file)
+    vector, salt = unseal(network, 1, key.address).values  # As `trep reveal` reads it.
+    assert vector.hex() == f"800000{750_000:06x}800002{250_000:06x}"
+    assert not any(secret.hex() in body for secret in (vector, salt) for body in asked)
+    early = {"account": key.address, "vector": f"0x{vector.hex()}", "salt": f"0x{salt.hex()}"}
+    assert site.post("api/transactions", 400, action="reveal", **early)["detail"] == "It is not the time to reveal."
+
+    skip_to(rpc, network.schedule.reveal_start(1))
+    site.watcher.look()
+    page.reload()
+    expect(page.get_by_role("button", name="Reveal")).to_be_enabled()
+    expect(page.get_by_role("button", name="Review and sign")).to_be_disabled()
+
+    page.evaluate("Object.keys(localStorage).filter(key => /secret/.test(key)).map(key => delete localStorage[key])")
+    page.reload()
+    page.get_by_label("Load the secret's file").set_input_files(__file__)
+    told(page, "That file is not the secret of this commitment.")
+    page.get_by_label("Load the secret's file").set_input_files(file)
+    sign(page, "Reveal", "Revealed; it counts from epoch 2 on.")
+    game.follower.sync()
+    assert game.follower.snapshot(2).vectors[3] == vector
+
+    page.get_by_label("Amount").fill("0,000000001")
+    sign(page, "Unstake", "Unstaked 0.000000001")
+    game.next_epoch()
+    sign(page, "Withdraw", "Withdrew")
+    assert token.read("balanceOf", key.address) == 10**9
+
+
+def test_each_mishap_gets_a_sentence(rpc, serve, page):
+    game = Rehearsal(rpc, example())
+    wallet = BrowserWallet(page, rpc, game.wallets["ann"], EIP_1193)
+    wallet.refuses, wallet.chain_id = True, 1
+    connect(page, serve(game), "Browser wallet")
+    told(page, "You declined in your wallet")
+
+    wallet.refuses = False
+    press(page, "Connect")
+    press(page, "Browser wallet")
+    expect(page.get_by_text("Your wallet is on chain 1, and this game is on chain 31337.")).to_be_visible()
+    page.get_by_label("Weight of server s1").fill("-1")
+    expect(page.get_by_text("Each weight must be a number above zero")).to_be_visible()
+    page.get_by_label("Weight of server s1").fill("10")
+    press(page, "Review and sign")
+    told(page, "Switch networks and try again.")
+    press(page, "Switch network")
+    expect(page.get_by_role("button", name="Switch network")).to_be_hidden()
+
+    wallet.refuses = True
+    sign(page, "Review and sign", "You declined in your wallet")
+    assert wallet.sent == []
+
+    wallet.refuses = False
+    press(page, "Review and sign")
+    page.get_by_role("dialog").wait_for()
+    remove_members(game.network, game.operator, "user", [game.addresses["ann"]])
+    press(page, "Sign and send")
+    told(page, f"{game.addresses['ann']} is not a user")
+    assert len(wallet.sent) == 1
+
+    stranger = development_wallet(rpc, 50).address
+    page.evaluate("account => walletEvent('accountsChanged', [account])", stranger)
+    expect(page.get_by_text(stranger)).to_be_visible()
+    expect(page.get_by_text("This wallet is not registered as a user")).to_be_visible()
+
+
+def test_the_keyboard_alone_can_endorse(rpc, serve, page):
+    game = Rehearsal(rpc, example(cat=b""))
+    BrowserWallet(page, rpc, game.wallets["cat"])
+    site = serve(game)
+    page.goto(site.url)
+
+    def enter(name):
+        button = page.get_by_role("button", name=name, exact=True)
+        button.wait_for()
+        for _ in range(30):
+            if button.evaluate("button => button === document.activeElement"):
+                return page.keyboard.press("Enter")
+            page.keyboard.press("Tab")
+        pytest.fail(f"Tab never reaches {name}")
+
+    for name in "Connect", "Test wallet", "Add s1", "Add s2":
+        enter(name)
+    page.keyboard.type("4")
+    enter("Review and sign")
+    page.get_by_role("dialog").wait_for()
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("button", name="Review and sign")).to_be_focused()
+    enter("Review and sign")
+    enter("Sign and send")
+    told(page, "Endorsed")
+    vector = site.get(f"api/accounts/{game.addresses['cat']}")["vector"]
+    assert [(entry["name"], entry["ppm"]) for entry in vector] == [("s2", 800_000), ("s1", 200_000)]
