@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import requests
 from web3 import HTTPProvider
@@ -15,8 +15,10 @@ from trep.chain.errors import ChainError, Refused, Unavailable
 from trep.chain.reverts import revert_in
 from trep.errors import InputError
 
-LONGEST_REST = 30.0
+FIRST_REST = 0.1
 
+_LONGEST_REST = 300.0
+_LONGEST_WAIT = 30.0  # When no other endpoint is left, a rest is cut to this.
 _RATE_LIMIT = re.compile(r"rate.?limit|too many requests|request rate", re.IGNORECASE)
 
 # These libraries log whole URLs.
@@ -33,11 +35,14 @@ class Endpoint:
             host = None
         if not host or parts.scheme not in ("http", "https"):
             raise InputError("An RPC endpoint must be an http:// or https:// URL, such as http://127.0.0.1:8545.")
+        if re.search(r"[,;\s]https?://", url):  # The first provider would be sent the second's key.
+            raise InputError("Give each RPC endpoint its own --rpc; in TREP_RPC, put only spaces between them.")
         self.label = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
         self.is_local = host in ("127.0.0.1", "localhost", "::1")
         self.chain_id: int | None = None
         pieces = re.split(r"[/?&=]", f"{parts.path}?{parts.query}")
-        self._secrets = [url, *filter(None, [parts.username, parts.password]), *(p for p in pieces if len(p) > 3)]
+        secrets = [url, *filter(None, [parts.username, parts.password]), *(p for p in pieces if len(p) > 3)]
+        self._secrets = sorted({*secrets, *map(unquote, secrets)}, key=len, reverse=True)
         self._provider = HTTPProvider(url, {"timeout": timeout}, exception_retry_configuration=None)
         self._failures = 0
         self._resting_until = 0.0
@@ -52,13 +57,22 @@ class Endpoint:
             raise Refused(f"{self.label} does not take batches of requests.")
         return [self._result(response) for response in responses]
 
+    @property
+    def rest_left(self) -> float:
+        return max(0, self._resting_until - time.monotonic())
+
     def rest(self, seconds: float = 0) -> None:
         """Holds the next request back, twice as long with each failure in a row."""
+        seconds = max(seconds, FIRST_REST * 2 ** min(self._failures, 20))
+        self._resting_until = time.monotonic() + min(seconds, _LONGEST_REST)
         self._failures += 1
-        self._resting_until = time.monotonic() + min(max(seconds, 0.05 * 2 ** min(self._failures, 10)), LONGEST_REST)
+
+    def recovered(self) -> None:
+        self._failures = 0
 
     def _exchange(self, send: Callable[[], Any]) -> Any:
-        time.sleep(max(0, self._resting_until - time.monotonic()))
+        time.sleep(min(self.rest_left, _LONGEST_WAIT))
+        self._resting_until = 0
         # Each error is raised outside its handler, so that it does not carry the library's, which quotes the URL.
         try:
             return send()
@@ -90,17 +104,17 @@ class Endpoint:
             raise self._refusal(response["error"])
         if not isinstance(response, dict) or "result" not in response:
             raise self._unavailable("did not answer in JSON-RPC")
-        self._failures = 0
         return response["result"]
 
     def _refusal(self, error: Any) -> ChainError:
         fields = error if isinstance(error, dict) else {"message": error}
         message = str(fields.get("message"))
         if reverted := revert_in(message, fields.get("data")):
-            self._failures = 0
             return reverted
         if fields.get("code") == 429 or _RATE_LIMIT.search(message):
             return self._unavailable("is limiting the rate of requests")
+        if isinstance(reason := fields.get("data"), str) and reason not in message:
+            message += f" ({reason})"
         for secret in self._secrets:
             message = message.replace(secret, "***")
         return Refused(f"{self.label} refused the request: {message[:200].rstrip('.')}.")

@@ -20,12 +20,17 @@ class Fees:
             return {"gasPrice": self.most}
         return {"maxFeePerGas": self.most, "maxPriorityFeePerGas": self.tip}
 
-    def raised(self, cap: int) -> "Fees | None":
-        """Enough to replace a transaction, for which nodes want a tenth more of both; None if the cap forbids it."""
+    def raised(self, cap: int) -> "Fees":
+        """A quarter more of both, as far as the cap allows."""
         most = min(self.most + self.most // 4 + 1, cap)
-        if most * 10 < self.most * 11 or most == self.most:
-            return None
         return Fees(most, None if self.tip is None else min(self.tip + self.tip // 4 + 1, most))
+
+    def at_least(self, other: "Fees") -> "Fees":
+        return Fees(max(self.most, other.most), None if self.tip is None else max(self.tip, other.tip or 0))
+
+    def can_replace(self, other: "Fees") -> bool:
+        """Nodes want a tenth more."""
+        return self.most > other.most and self.most * 10 >= other.most * 11
 
 
 def market_fees(rpc: Rpc, cap: int) -> Fees:

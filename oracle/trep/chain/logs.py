@@ -55,11 +55,11 @@ class LogReader:
         try:
             return self._rpc.request(*self._query(number, number))
         except Refused as refusal:
-            # One block can hold more logs than the provider will return, but its receipts have them too.
+            # One block can hold more logs than the provider will return, but its receipts have them too, in parts.
             try:
-                return [
-                    log for receipt in self._rpc.request("eth_getBlockReceipts", hex(number)) for log in receipt["logs"]
-                ]
+                transactions = self._rpc.request("eth_getBlockByNumber", hex(number), False)["transactions"]
+                receipts = self._rpc.request_many("eth_getTransactionReceipt", [(name,) for name in transactions])
+                return [log for receipt in receipts for log in receipt["logs"]]
             except (ChainError, KeyError, TypeError):
                 raise refusal from None
 

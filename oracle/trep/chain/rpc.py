@@ -2,11 +2,12 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from trep.chain.endpoint import Endpoint
-from trep.chain.errors import Refused, Unavailable, WrongChain
+from trep.chain.errors import ChainError, Refused, Unavailable, WrongChain
 
 DEFAULT_URL = "http://127.0.0.1:8545"
 
@@ -49,20 +50,44 @@ class Rpc:
         return next((name for name in _DEVELOPMENT_CLIENTS if version.startswith(name)), "")
 
     def connect(self, expected: int | None = None) -> int:
-        """Checks that the endpoints serve one chain. One that is down now is checked when it comes back."""
+        """Checks each endpoint's chain. One that is down, or is not on `expected`, is passed over until it is."""
         self._chain_id = expected
+        strays = []
         for endpoint in self.endpoints:
             try:
                 self._check_chain(endpoint)
             except (Unavailable, Refused) as error:
                 log.info("%s", error)
-        if not any(endpoint.chain_id for endpoint in self.endpoints):
+            except WrongChain as error:
+                strays.append(error)
+        if strays and (expected is None or len(strays) == len(self.endpoints)):
+            raise strays[0]
+        for stray in strays:
+            log.warning("%s", stray)
+        self._current = next((place for place, endpoint in enumerate(self.endpoints) if endpoint.chain_id), 0)
+        if not self.endpoints[self._current].chain_id:
             self.request("eth_chainId")
         assert self._chain_id is not None
         return self._chain_id
 
     def rotate(self) -> None:
-        self._current = (self._current + 1) % len(self.endpoints)
+        """Turns to the next endpoint that is not resting or, if all are, to the first that will be ready."""
+        self._current = min(self._in_turn(), key=lambda place: self.endpoints[place].rest_left)
+
+    def survey(self) -> None:
+        """Turns to the endpoint with the highest block. One that lags, or has changed its chain, gives no error."""
+        for endpoint in self.endpoints:
+            endpoint.chain_id = None
+        if len(self.endpoints) == 1:
+            return
+        # The present endpoint is asked last and wins a tie, so that only a real lag moves away from it.
+        present, heights = self._current, {}
+        for place in self._in_turn():
+            if not self.endpoints[place].rest_left:
+                self._current = place
+                with suppress(Refused, Unavailable):
+                    heights[place] = self._once(lambda endpoint: _quantity(endpoint, "eth_blockNumber", ()))
+        self._current = max(reversed(heights), key=heights.__getitem__, default=present)
 
     def request(self, method: str, *params: Any) -> Any:
         """Asks until an endpoint answers or reverts, resting each one longer after each failure."""
@@ -85,7 +110,7 @@ class Rpc:
     def quantity(self, method: str, *params: Any) -> int:
         return self._persist(lambda endpoint: _quantity(endpoint, method, params))
 
-    def block(self, which: int | str = "latest") -> Block:
+    def block(self, which: int | str = "latest", *, retry: bool = True) -> Block:
         def ask(endpoint: Endpoint) -> Block:
             header = endpoint.ask("eth_getBlockByNumber", [hex(which) if isinstance(which, int) else which, False])
             try:
@@ -93,38 +118,45 @@ class Rpc:
             except (KeyError, TypeError, ValueError):
                 if which == "finalized":
                     raise Refused(f"{endpoint.label} knows no finalized block.") from None
-                endpoint.rest()
                 raise Unavailable(f"{endpoint.label} is behind: it does not have block {which} yet.") from None
 
-        return self._persist(ask)
+        return self._persist(ask) if retry else self._once(ask)
+
+    def _in_turn(self) -> list[int]:
+        count = len(self.endpoints)
+        return [(self._current + step + 1) % count for step in range(count)]
 
     def _persist(self, ask: Callable[[Endpoint], Answer]) -> Answer:
-        for _ in range(_TRIES_PER_ENDPOINT * len(self.endpoints) - 1):
+        errors: dict[Endpoint, ChainError] = {}
+        for tries_left in reversed(range(_TRIES_PER_ENDPOINT * len(self.endpoints))):
+            endpoint = self.endpoints[self._current]
             try:
                 return self._once(ask)
-            except Refused:
+            except Unavailable as error:
+                errors[endpoint] = error
+            except Refused as error:
                 # Providers word their passing faults in every way, so a refusal gets the same patience.
-                self.endpoints[self._current].rest()
-                self.rotate()
-            except Unavailable:
-                pass
-        return self._once(ask)
+                errors[endpoint] = error
+                if tries_left:
+                    endpoint.rest()
+                    self.rotate()
+        # Callers have another question for a refusal, so an endpoint that is down must not hide one.
+        raise max(errors.values(), key=lambda error: isinstance(error, Refused))
 
     def _once(self, ask: Callable[[Endpoint], Answer]) -> Answer:
         endpoint = self.endpoints[self._current]
         try:
-            try:
-                self._check_chain(endpoint)
-            except WrongChain as error:
-                if len(self.endpoints) == 1:
-                    raise
-                raise Unavailable(str(error)) from None
-            return ask(endpoint)
-        except Unavailable as error:
+            self._check_chain(endpoint)
+            answer = ask(endpoint)
+        except (Unavailable, WrongChain) as error:
             log.info("%s", error)
             self.failures += 1
+            if not endpoint.rest_left:
+                endpoint.rest()
             self.rotate()
-            raise
+            raise Unavailable(str(error)) from None
+        endpoint.recovered()
+        return answer
 
     def _check_chain(self, endpoint: Endpoint) -> None:
         found = endpoint.chain_id or _quantity(endpoint, "eth_chainId", ())

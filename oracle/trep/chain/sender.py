@@ -3,6 +3,7 @@
 import logging
 import re
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -87,8 +88,11 @@ class Sender:
         balance = self.rpc.quantity("eth_getBalance", self.address, "latest")
         if fees.most and not balance:
             raise self._unfunded()
-        gas = self.rpc.quantity("eth_estimateGas", call.as_json() | {"from": self.address})
-        gas = max(gas, min(gas + gas // 5 + 25_000, _GAS_LIMIT))
+        # Some nodes estimate on top of their pool, where the transaction to be replaced would make this one revert.
+        state = ["latest"] if self.exclusive else []
+        gas = self.rpc.quantity("eth_estimateGas", call.as_json() | {"from": self.address}, *state)
+        # A vote costs more if another lands just before it, since it then completes the quorum and logs the report.
+        gas = max(gas, min(gas + gas // 3 + 75_000, _GAS_LIMIT))
         if balance < gas * fees.most:
             raise self._unfunded()
 
@@ -102,17 +106,24 @@ class Sender:
     def _simulate(self, call: Call, block: str) -> None:
         self.rpc.request("eth_call", call.as_json() | {"from": self.address}, block)
 
-    def _see_through(self, call: Call, nonce: int, gas: int, first_offer: Fees) -> Receipt:
+    def _see_through(self, call: Call, nonce: int, gas: int, fees: Fees) -> Receipt:
         sent: list[str] = []
-        fees: Fees | None = first_offer
-        while fees:
+        while True:
             raw = sign(self.wallet, self.rpc.chain_id, call, nonce, gas, fees)
-            if self._broadcast(raw, nonce):
+            offer = fees.raised(self.max_fee)
+            if self._broadcast(raw, nonce, may_replace=self.exclusive or bool(sent)):
                 sent.append(f"0x{keccak(raw).hex()}")
                 if receipt := self._await(sent, nonce):
                     return receipt
-                log.warning("Transaction %s is not in a block yet; offering more.", sent[-1])
-            fees = fees.raised(self.max_fee)
+                log.warning("Transaction %s is not in a block yet.", sent[-1])
+                self.rpc.rotate()  # The endpoint may have kept it to itself.
+                with suppress(ChainError):
+                    offer = offer.at_least(market_fees(self.rpc, self.max_fee))
+                if not offer.can_replace(fees):
+                    break
+            elif offer == fees:
+                break
+            fees = offer
         if receipt := self._await(sent, nonce):
             return receipt
         raise ChainError(
@@ -120,7 +131,7 @@ class Sender:
             "it may still be mined, so wait, or raise the cap."
         )
 
-    def _broadcast(self, raw: bytes, nonce: int) -> bool:
+    def _broadcast(self, raw: bytes, nonce: int, may_replace: bool) -> bool:
         """False if the offer is too low, as when it must outbid a transaction sent before a crash."""
         tries = 3 * len(self.rpc.endpoints)
         while True:
@@ -132,6 +143,8 @@ class Sender:
                 if self.rpc.request("eth_getTransactionByHash", f"0x{keccak(raw).hex()}") or self._is_spent(nonce):
                     return True
                 if isinstance(error, Refused):
+                    if not may_replace and "replac" in str(error).lower():
+                        raise self._taken(nonce) from None
                     if _TOO_CHEAP.search(str(error)):
                         return False
                     self.rpc.rotate()
@@ -148,7 +161,7 @@ class Sender:
             # Receipts can trail the nonce, so a spent nonce is given a few more looks.
             if self._is_spent(nonce):
                 if not (chances := chances - 1):
-                    raise Unavailable(f"Another transaction from {self.address} took nonce {nonce}; try again.")
+                    raise self._taken(nonce)
             elif time.monotonic() > deadline:
                 return None
             time.sleep(pause)
@@ -156,6 +169,9 @@ class Sender:
 
     def _is_spent(self, nonce: int) -> bool:
         return self.rpc.quantity("eth_getTransactionCount", self.address, "latest") > nonce
+
+    def _taken(self, nonce: int) -> Unavailable:
+        return Unavailable(f"A transaction from {self.address} already has nonce {nonce}; see what it did, then retry.")
 
     def _unfunded(self) -> ChainError:
         return ChainError(f"{self.address} has too little of the chain's own coin to pay for gas; fund it first.")

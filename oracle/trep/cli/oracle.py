@@ -35,7 +35,9 @@ def oracle(
     replace_after: Annotated[
         float, Option(min=0.01, envvar="TREP_REPLACE_AFTER", help="Seconds before a stuck transaction is replaced.")
     ] = 90,
-    timeout: Annotated[float, Option(min=0.01, envvar="TREP_TIMEOUT", help="Seconds to wait for an endpoint.")] = 30,
+    timeout: Annotated[
+        float, Option(min=0.01, max=3600, envvar="TREP_TIMEOUT", help="Seconds to wait for an endpoint.")
+    ] = 30,
     port: Annotated[
         int | None, Option(min=1, max=65535, envvar="TREP_PORT", help="Serve /metrics and /health on this port.")
     ] = None,
@@ -69,6 +71,8 @@ def oracle(
     def start(progress: Progress = silent) -> Oracle:
         network = connect(deployment, rpc, timeout)
         key = find_wallet(network.rpc, keystore, wallet)
+        if key and key.address not in network.quorum.read("oracles"):
+            log.warning("%s is not one of the oracles, so it cannot vote until it has a seat.", key.address)
         sender = Sender(network.rpc, key, cap, replace_after, exclusive=True) if key else None
         return Oracle(Follower(network, store, confirmations, progress), sender)
 

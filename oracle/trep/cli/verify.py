@@ -9,7 +9,7 @@ from typer import Option
 
 from trep.cli.logs import log, logging_to_stderr, until_stopped
 from trep.cli.options import DEFAULT_DEPLOYMENT, Database, DeploymentFile, DevWallet, Interval, Json, Keystore, RpcUrls
-from trep.cli.output import fail, progress_bar, say, show_json, show_table
+from trep.cli.output import fail, note, progress_bar, say, show_json, show_table
 from trep.errors import TrepError
 
 if TYPE_CHECKING:
@@ -37,8 +37,8 @@ def verify(
     Example: trep verify --deployment deployment.json --rpc https://one.example
     """
     from trep.chain.deployment import Deployment
+    from trep.chain.events import block_of
     from trep.cli.session import connect, find_wallet, sender_for
-    from trep.node import verifier
     from trep.node.daemon import persist
     from trep.node.follower import Follower
     from trep.node.store import Store
@@ -46,8 +46,8 @@ def verify(
     with closing(Store(Deployment.load(deployment), db)) as store:
         if not watch:
             with progress_bar() as progress:
-                verdicts = verifier.verify(Follower(connect(deployment, rpc), store, progress=progress))
-            _show(verdicts, as_json)
+                verdicts = _check(Follower(connect(deployment, rpc), store, progress=progress))
+            _show(verdicts, block_of(store.cursor), as_json)
             return
         with logging_to_stderr(as_json or not sys.stderr.isatty()), until_stopped():
             network = persist(lambda: connect(deployment, rpc), interval)
@@ -58,35 +58,51 @@ def verify(
             _watch(Follower(network, store), sender_for(network.rpc, key, exclusive=True) if key else None, interval)
 
 
+def _check(follower: "Follower") -> list["Verdict"]:
+    from trep.node import verifier
+
+    verdicts: list[Verdict] = []
+    try:
+        for verdict in verifier.verify(follower):
+            verdicts.append(verdict)
+    except TrepError as error:
+        if not any(verdict.differences for verdict in verdicts):
+            raise
+        note(f"The later epochs could not be checked. {error}")
+    return verdicts
+
+
 def _watch(follower: "Follower", guardian: "Sender | None", interval: float) -> NoReturn:
     from trep.node import verifier
     from trep.node.daemon import persist
 
-    told: list[Verdict] = []
+    network = follower.network
+    told: dict[int, Verdict] = {}
     last_final = 0
 
     def one_pass() -> None:
-        nonlocal told, last_final
-        # A reorg may have taken finality back.
-        verdicts = verifier.verify(follower, after=min(last_final, follower.network.settlement.read("lastFinal")))
-        for verdict in verdicts:
-            if verdict not in told and verdict.state != "unreported":
+        nonlocal last_final
+        last_final = min(last_final, network.settlement.read("lastFinal"))  # A reorg may have taken finality back.
+        for verdict in verifier.verify(follower, after=last_final):
+            epoch = verdict.expected.epoch
+            if verdict != told.get(epoch) and verdict.state != "unreported":
                 (log.error if verdict.differences else log.info)(_sentence(verdict), extra={"fields": _fields(verdict)})
-        told = verdicts
-        last_final = max((v.expected.epoch for v in verdicts if v.state == "final"), default=last_final)
-        for verdict in verdicts:
-            if guardian and verifier.reject(follower.network, guardian, verdict):
-                log.warning("Rejected the report for epoch %d.", verdict.expected.epoch)
+            told[epoch] = verdict
+            if verdict.state == "final":
+                last_final = epoch
+                del told[epoch]
+            elif guardian and verifier.reject(network, guardian, verdict):
+                log.warning("Rejected the report for epoch %d.", epoch)
 
     while True:
-        persist(one_pass, interval)
+        persist(one_pass, interval, lambda _: network.rpc.rotate())
         time.sleep(interval)
 
 
-def _show(verdicts: list["Verdict"], as_json: bool) -> None:
+def _show(verdicts: list["Verdict"], block: int, as_json: bool) -> None:
     wrong = [verdict for verdict in verdicts if verdict.differences]
     if as_json:
-        show_json({"agrees": not wrong, "epochs": list(map(_fields, verdicts))})
+        show_json({"agrees": not wrong, "block": block, "epochs": list(map(_fields, verdicts))})
     elif verdicts:
         rows = [
             (
@@ -98,6 +114,8 @@ def _show(verdicts: list["Verdict"], as_json: bool) -> None:
             for verdict in verdicts
         ]
         show_table("Epochs", [">epoch", "report", "check", "rebuilt root"], rows)
+    if not as_json:
+        note(f"Checked as of block {block:,}.")
     if wrong:
         fail(" ".join(map(_sentence, wrong)), WRONG_REPORT)
     if not as_json:

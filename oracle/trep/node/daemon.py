@@ -44,6 +44,7 @@ def persist(work: Callable[[], Outcome], interval: float, failed: Callable[[str]
 
 
 def run(oracle: Oracle, monitor: Monitor, interval: float) -> NoReturn:
+    network = oracle.follower.network
     told: dict[int, Standing] = {}
 
     def one_pass() -> None:
@@ -58,11 +59,16 @@ def run(oracle: Oracle, monitor: Monitor, interval: float) -> NoReturn:
                 _announce(standing)
         told = {standing.report.epoch: standing for standing in standings}
         _measure(oracle, monitor, [standing.state for standing in standings])
-        monitor.values["pass_seconds"] = time.monotonic() - started
-        monitor.succeeded(block_of(oracle.follower.store.cursor))
+        now = network.now()
+        monitor.values.update(epoch=network.schedule.epoch_at(now), pass_seconds=time.monotonic() - started)
+        monitor.succeeded(block_of(oracle.follower.store.cursor), now)
+
+    def failed(reason: str) -> None:
+        monitor.failed(reason)
+        network.rpc.rotate()  # An endpoint can be at fault with answers that look sound.
 
     while True:
-        persist(one_pass, interval, monitor.failed)
+        persist(one_pass, interval, failed)
         time.sleep(interval)
 
 
@@ -94,7 +100,6 @@ def _measure(oracle: Oracle, monitor: Monitor, states: list[str]) -> None:
     values["disputed_reports"] = states.count("disputed")
     values["unsettled_epochs"] = sum(state not in ("running", "final", "wrong") for state in states)
     values["last_final_epoch"] = oracle.last_final
-    values["epoch"] = network.epoch()
     if oracle.sender:
         values["gas_used"] = oracle.sender.gas_used
         values["balance_wei"] = network.rpc.quantity("eth_getBalance", oracle.sender.address, "latest")

@@ -51,7 +51,7 @@ def open_database(path: Path | None, deployment: str, cursor: int) -> sqlite3.Co
             raise
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             raise DatabaseInUse(f"Another process is using {path}; give each its own with --db.") from None
-        raise TrepError(f"Cannot use {path} ({error}); name another file with --db, and it is rebuilt.") from None
+        raise TrepError(f"Cannot use {path} ({error}); move it away, and it is rebuilt from the chain.") from None
     return connection
 
 
@@ -60,6 +60,6 @@ def _check(connection: sqlite3.Connection, path: Path | None, deployment: str) -
     if application != APPLICATION_ID:
         raise TrepError(f"{path} is another program's database; name another file with --db.")
     if version != VERSION:
-        raise TrepError(f"{path} has schema version {version}, and this trep reads {VERSION}; upgrade trep.")
+        raise TrepError(f"{path} has schema version {version}, and this trep reads {VERSION}; delete it to rebuild it.")
     if connection.execute("SELECT deployment FROM node").fetchone()[0] != deployment:
         raise TrepError(f"{path} holds another deployment's data; delete it, or name another file with --db.")

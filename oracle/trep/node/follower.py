@@ -1,6 +1,7 @@
 """Follows a deployment: reads its events, proves that none is missing, and computes every epoch."""
 
 import logging
+from collections import Counter
 
 from trep.chain.errors import ChainError
 from trep.chain.network import Network
@@ -24,6 +25,7 @@ class DigestMismatch(ChainError):
             f"The logs up to epoch {epoch} do not match the chain's input digest, so an endpoint is leaving some out "
             "or is behind; try again, or add another --rpc."
         )
+        self.epoch = epoch
 
 
 class Follower:
@@ -38,20 +40,30 @@ class Follower:
         self.mismatches = 0
         self._progress = progress
 
-    def sync(self) -> None:
-        """Afterwards the store has a result for every epoch whose outcomes are in a safe block."""
+    def sync(self, played: int = 0) -> None:
+        """Afterwards the store has a result for every epoch whose outcomes are in a safe block.
+
+        `played` is an epoch that the caller knows to be among them.
+        """
         rpc = self.network.rpc
-        for reads_left in reversed(range(_READS_PER_ENDPOINT * len(rpc.endpoints))):
-            self.indexer.read()
+        rpc.survey()
+        failed_reads: Counter[int] = Counter()
+        while True:
             try:
-                self._settle_new_epochs()
+                # Range by range, so that a gap early in a long history is found before the rest is read.
+                for _ in self.indexer.read():
+                    self._settle_new_epochs()
+                self._settle_new_epochs()  # A crash may have come between reading and computing.
+                self._check_none_missing(played)
                 return
-            except DigestMismatch:
+            except DigestMismatch as mismatch:
                 self.mismatches += 1
                 self._distrust()
-                if not reads_left:
+                sound = self._last_inputs().epoch
+                failed_reads[sound] += 1
+                if failed_reads[sound] == _READS_PER_ENDPOINT * len(rpc.endpoints):
                     raise
-                log.warning("The logs do not match the chain's input digest; reading them again.")
+                log.warning("The logs up to epoch %d do not match the input digest; reading again.", mismatch.epoch)
 
     def snapshot(self, epoch: int) -> Snapshot:
         """What counts in `epoch`. For the next epoch, that is everything recorded so far."""
@@ -89,9 +101,12 @@ class Follower:
             store.save(*settle_epoch(inputs, snapshot, earlier, network.alpha_ppm, network.reward), snapshot)
             previous = inputs
 
-        # The missing log may be the outcomes themselves, which no later digest has yet covered.
-        if (due := network.played(previous.epoch).next) and network.played(due).recorded_at < self._time_read():
-            raise DigestMismatch(due)
+    def _check_none_missing(self, played: int) -> None:
+        """The missing log may be the outcomes themselves, which no later digest has yet covered."""
+        network, last = self.network, self._last_inputs().epoch
+        due = network.played(last).next
+        if played > last or (due and network.played(due).recorded_at < self._time_read()):
+            raise DigestMismatch(due or played)
 
     def _distrust(self) -> None:
         """Drops the logs that no digest has vouched for, and turns to another endpoint."""

@@ -2,6 +2,8 @@
 
 import logging
 from bisect import bisect_left
+from collections.abc import Iterator
+from contextlib import suppress
 
 from trep.chain.errors import Refused, Unavailable
 from trep.chain.events import TOPICS, Kind, block_of, decode_logs, end_of
@@ -25,11 +27,12 @@ class Indexer:
         self._store = store
         self._confirmations = confirmations
         self._progress = progress
-        self._has_finality = False
+        self._has_finality: bool | None = None
         self._logs = LogReader(network.rpc, [network.registry.address, network.game.address], [TOPICS])
 
-    def read(self) -> None:
-        head = self._head()
+    def read(self) -> Iterator[int]:
+        """Yields the last block of each range once it is stored."""
+        head = self._safe_block()
         self._undo_reorg(head)
         cursor = self._store.cursor
         first = block_of(cursor + 1)
@@ -44,33 +47,32 @@ class Indexer:
             end = head if last == head.number else self._rpc.block(last)
             self._store.append((event for event in events if event[0] > cursor), pinned, end)
             self._progress("Reading the chain", last - first + 1, head.number - first + 1)
-
-    def _head(self) -> Block:
-        """An endpoint with nothing new may be stuck, so the others are asked too."""
-        known = block_of(self._store.cursor)
-        heads = []
-        for _ in self._rpc.endpoints:
-            heads.append(self._safe_block())
-            if heads[-1].number > known:
-                break
-            self._rpc.rotate()
-        return max(heads)
+            yield last
 
     def _safe_block(self) -> Block:
-        if self._confirmations is None:
-            try:
-                block = self._rpc.block("finalized")
-            except Refused:
-                if self._has_finality:
-                    raise
-                self._rpc.block()  # An endpoint that refuses everything has said nothing about the tag.
-                self._confirmations = FALLBACK_CONFIRMATIONS
-                log.warning("The chain names no finalized block; reading to a depth of %d.", self._confirmations)
-            else:
-                self._has_finality = True
-                return block
+        if self._confirmations is None and (finalized := self._finalized()):
+            return finalized
+        depth = FALLBACK_CONFIRMATIONS if self._confirmations is None else self._confirmations
         latest = self._rpc.block()
-        return self._rpc.block(max(latest.number - self._confirmations, 0)) if self._confirmations else latest
+        return self._rpc.block(max(latest.number - depth, 0)) if depth else latest
+
+    def _finalized(self) -> Block | None:
+        """A missing tag is asked for again in each read. One that has been seen is never given up for a depth."""
+        if self._has_finality is False:
+            with suppress(Refused, Unavailable):
+                self._has_finality = bool(self._rpc.block("finalized", retry=False))
+            if not self._has_finality:
+                return None
+        try:
+            block = self._rpc.block("finalized")
+        except Refused:
+            if self._has_finality:
+                raise
+            self._rpc.block()  # An endpoint that refuses everything has said nothing about the tag.
+            log.warning("The chain names no finalized block; reading to a depth of %d.", FALLBACK_CONFIRMATIONS)
+            block = None
+        self._has_finality = block is not None
+        return block
 
     def _undo_reorg(self, head: Block) -> None:
         """Only a different hash at one height is a reorg. A node that lacks a block is behind, and changes nothing."""
@@ -83,8 +85,7 @@ class Indexer:
         blocks = [block for block in self._store.blocks() if block.number <= height]
         if not blocks or self._is_canonical(blocks[0]):
             if newest[0].number > height:
-                self._rpc.rotate()
-                raise Unavailable(f"The endpoint is behind: it is at block {height}, and {newest[0].number} is known.")
+                raise Unavailable(f"{self._rpc.label} is behind: it is at block {height} of {newest[0].number}.")
             return
 
         forked = bisect_left(blocks, True, key=self._is_canonical)

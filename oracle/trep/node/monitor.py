@@ -37,16 +37,18 @@ GAUGES = {
 
 
 class Monitor(Collector):
-    """`max_lag` is how many seconds may go by with no new block read."""
+    """`max_lag` is how many seconds may go by with no new block read, and how old the latest block may be."""
 
     def __init__(self, max_lag: float) -> None:
         self.values: dict[str, float] = dict.fromkeys(COUNTERS | GAUGES, 0)
         self._max_lag = max_lag
         self._advanced = time.monotonic()
+        self._chain_time = 0
         self._failures_in_a_row = 0
         self._last_failure = ""
 
-    def succeeded(self, block: int) -> None:
+    def succeeded(self, block: int, chain_time: int) -> None:
+        self._chain_time = chain_time
         if block != self.values["block"]:
             self._advanced = time.monotonic()
         self.values["block"] = block
@@ -65,6 +67,8 @@ class Monitor(Collector):
             return "The daemon is still catching up."
         if (lag := time.monotonic() - self._advanced) > self._max_lag:
             return f"No new block has been read for {lag:.0f} seconds."
+        if (age := time.time() - self._chain_time) > self._max_lag:
+            return f"The endpoint's latest block is {age:.0f} seconds old."
         return None
 
     def collect(self) -> Iterator[Metric]:

@@ -53,21 +53,24 @@ class Oracle:
         except DigestMismatch:
             self._serve()  # The epochs before the gap have had their digests checked.
             raise
-        return self._serve()
+        standings = self._serve()
+        settled = [standing.report.epoch for standing in standings if standing.state in ("final", "wrong")]
+        self.last_final = max(settled, default=self.last_final)
+        return standings
 
     def _serve(self) -> list[Standing]:
         last_final = self._network.settlement.read("lastFinal")
         # A new process checks only the last final report: its root covers all the earlier ones.
-        checked = min(self.last_final or max(last_final - 1, 0), last_final)
-        standings = []
-        for result in self.follower.store.results(after=checked):
-            standings.append(self._audit(result.report) if result.epoch <= last_final else self._advance(result.report))
-        settled = [standing.report.epoch for standing in standings if standing.state in ("final", "wrong")]
-        self.last_final = max(settled, default=checked)
-        return standings
+        self.last_final = min(self.last_final or max(last_final - 1, 0), last_final)
+        return [
+            self._audit(result.report) if result.epoch <= last_final else self._advance(result.report)
+            for result in self.follower.store.results(after=self.last_final)
+        ]
 
     def _audit(self, report: Report) -> Standing:
         final = Report(*self._network.settlement.read("finalReport", report.epoch))
+        if final.digest != report.digest:
+            raise DigestMismatch(report.epoch)  # A reorg has outdated this node's view, which is no cause for alarm.
         return Standing(report, "final" if final == report else "wrong")
 
     def _advance(self, report: Report) -> Standing:

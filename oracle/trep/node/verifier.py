@@ -1,5 +1,6 @@
 """Compares every report on the chain with the one that the chain's own events give."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -25,15 +26,21 @@ class Verdict:
     final_from: int | None = None
 
 
-def verify(follower: Follower, after: int = 0) -> list[Verdict]:
-    """A verdict for each epoch with outcomes after `after`. The follower must follow the latest block."""
-    # Read first, so that an endpoint which hides the last epochs' logs cannot pass for one that agrees.
-    last_played = follower.network.game.read("lastPlayed")
-    follower.sync()
-    last = follower.store.last_result()
-    if last_played > (last.epoch if last else 0):
-        raise DigestMismatch(last_played)
-    return [judge(follower, result) for result in follower.store.results(after)]
+def verify(follower: Follower, after: int = 0) -> Iterator[Verdict]:
+    """A verdict for each epoch with outcomes after `after`. The follower must follow the latest block.
+
+    A gap in the logs is raised last, so that it cannot shield a wrong report before it.
+    """
+    gap = None
+    try:
+        # An endpoint which hides the last epochs' logs must not pass for one that agrees.
+        follower.sync(played=follower.network.game.read("lastPlayed"))
+    except DigestMismatch as mismatch:
+        gap = mismatch
+    for result in follower.store.results(after):
+        yield judge(follower, result)
+    if gap:
+        raise gap
 
 
 def judge(follower: Follower, result: Result) -> Verdict:
