@@ -54,7 +54,7 @@ class Follower:
                 for _ in self.indexer.read():
                     self._settle_new_epochs()
                 self._settle_new_epochs()  # A crash may have come between reading and computing.
-                self._check_none_missing(played)
+                self._check_last_epoch(played)
                 return
             except DigestMismatch as mismatch:
                 self.mismatches += 1
@@ -101,11 +101,13 @@ class Follower:
             store.save(*settle_epoch(inputs, snapshot, earlier, network.alpha_ppm, network.reward), snapshot)
             previous = inputs
 
-    def _check_none_missing(self, played: int) -> None:
-        """The missing log may be the outcomes themselves, which no later digest has yet covered."""
-        network, last = self.network, self._last_inputs().epoch
-        due = network.played(last).next
-        if played > last or (due and network.played(due).recorded_at < self._time_read()):
+    def _check_last_epoch(self, played: int) -> None:
+        """No later digest has yet shown whether its outcomes came from a stale fork, or the next ones are missing."""
+        network, last = self.network, self._last_inputs()
+        digest, _, _, due = network.played(last.epoch)
+        if digest != last.digest:
+            raise DigestMismatch(last.epoch)
+        if played > last.epoch or (due and network.played(due).recorded_at < self._time_read()):
             raise DigestMismatch(due or played)
 
     def _distrust(self) -> None:
