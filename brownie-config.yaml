@@ -15,6 +15,11 @@ networks:
   development:
     gas_price: auto  # Brownie's default of 0 is below the base fee, and hangs on Ganache
   anvil:
-    cmd_settings: {port: 18545, gas_limit: 30000000, evm_version: shanghai}
+    cmd_settings: &development_chain
+      port: 0  # tools/brownie_patches.py turns this into a free port
+      accounts: 12
+      mnemonic: test test test test test test test test test test test junk
+      gas_limit: 30000000
+      evm_version: shanghai
   ganache-cli:
-    cmd_settings: {port: 18546, gas_limit: 30000000, evm_version: shanghai}
+    cmd_settings: *development_chain

@@ -30,6 +30,7 @@ contract Distributor is IDistributor {
     function publish(bytes32 root, uint256 total) external {
         if (msg.sender != SETTLEMENT) revert NotSettlement();
         isFinal[root] = true;
+        // slither-disable-next-line events-maths (the settlement's Finalized event has the total)
         if (total > mintLimit) mintLimit = total;
     }
 

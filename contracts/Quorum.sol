@@ -6,7 +6,7 @@ import {Role} from "./Role.sol";
 import {IQuorum} from "./interfaces/IQuorum.sol";
 import {ISettlement, Report} from "./interfaces/ISettlement.sol";
 
-/// @dev Votes are counted afresh over the present oracles, so there is no tally to go stale or list of variants to grow.
+/// @dev Votes are counted afresh over the present oracles, so no tally goes stale and no list of variants grows.
 contract Quorum is IQuorum, Role {
     using EnumerableSet for EnumerableSet.AddressSet;
 

@@ -68,6 +68,7 @@ abstract contract Registry is IRegistry, Role, Epochs, InputLog {
 
     function _setWeight(address account, uint256 weight) internal {
         Member storage member = _members[account];
+        // slither-disable-next-line incorrect-equality (it only skips an input that changes nothing)
         if (weight == member.weight) return;
         if (weight > MAX_TOTAL_WEIGHT - (totalWeight - member.weight)) revert TooMuchWeight(MAX_TOTAL_WEIGHT);
         if (member.userNumber == 0) {

@@ -15,6 +15,7 @@ abstract contract Relayed is IRelayed, EIP712, Nonces {
 
     constructor() EIP712("Game of Trust", "1") {}
 
+    // slither-disable-next-line reentrancy-events (a failure is known only after the call)
     function relay(bytes[] calldata calls) external {
         for (uint256 i = 0; i < calls.length; ++i) {
             // Without this check, an estimate of gas would settle on an amount at which the last calls fail.
@@ -39,6 +40,7 @@ abstract contract Relayed is IRelayed, EIP712, Nonces {
 
         // The key is tried first, so that an account with delegated code (EIP-7702) can still sign with it.
         bytes32 digest = _hashTypedDataV4(structHash);
+        // slither-disable-next-line unused-return (the third value only details the problem)
         (address signer, ECDSA.RecoverError problem,) = ECDSA.tryRecover(digest, authorization.signature);
         if (problem == ECDSA.RecoverError.NoError && signer == user) return;
         if (!SignatureChecker.isValidERC1271SignatureNow(user, digest, authorization.signature)) {

@@ -18,6 +18,7 @@ abstract contract Role is IRole, Ownable2Step {
         _appoint(holder);
     }
 
+    // slither-disable-next-line missing-zero-check (zero takes an offer back)
     function offerRole(address nominee) external onlyOwner {
         roleNominee = nominee;
         emit RoleOffered(nominee);

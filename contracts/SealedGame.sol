@@ -42,6 +42,7 @@ contract SealedGame is ISealedGame, Game, Relayed {
     function _commit(address user, uint32 epoch, bytes32 commitment) private {
         if (epoch != currentEpoch() || _isRevealing()) revert NotTimeToCommit(epoch);
         if (commitment == 0) revert EmptyCommitment();
+        // slither-disable-next-line unused-return (the counts are for checking a vector)
         (uint32 index,,) = REGISTRY.endorser(user);
 
         commitmentOf[epoch][user] = commitment;
@@ -60,6 +61,7 @@ contract SealedGame is ISealedGame, Game, Relayed {
     }
 
     function _isRevealing() private view returns (bool) {
+        // slither-disable-next-line weak-prng (the time within the epoch, not a random number)
         return (block.timestamp - GENESIS) % EPOCH_LENGTH >= EPOCH_LENGTH - REVEAL_LENGTH;
     }
 }

@@ -33,6 +33,7 @@ contract StakeRegistry is IStakeRegistry, Registry, ReentrancyGuard {
         uint256 balance = STAKE_TOKEN.balanceOf(address(this));
         STAKE_TOKEN.safeTransferFrom(msg.sender, address(this), amount);
         uint256 received = STAKE_TOKEN.balanceOf(address(this)) - balance;
+        // slither-disable-next-line incorrect-equality (a gift to the registry cancels out of the difference)
         if (received == 0) revert ZeroAmount();
 
         uint256 staked = stakeOf[msg.sender].staked + received;

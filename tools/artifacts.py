@@ -10,6 +10,7 @@ import yaml  # type: ignore[import-untyped]
 
 ROOT = Path(__file__).resolve().parent.parent
 ARTIFACTS = ROOT / "oracle" / "trep" / "chain" / "artifacts"
+SOLC = next((ROOT / "tools" / "solc").iterdir())
 
 
 def compiler_input() -> dict[str, Any]:
@@ -30,8 +31,7 @@ def compiler_input() -> dict[str, Any]:
 
 
 def compile_artifacts() -> dict[str, str]:
-    solc = next((ROOT / "tools" / "solc").iterdir())
-    output = solcx.compile_standard(compiler_input(), base_path=str(ROOT), solc_binary=solc)
+    output = solcx.compile_standard(compiler_input(), base_path=str(ROOT), solc_binary=SOLC)
     return {
         f"{name}.json": json.dumps({"abi": built["abi"], "bytecode": built["evm"]["bytecode"]["object"]}) + "\n"
         for path, contracts in output["contracts"].items()

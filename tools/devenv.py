@@ -14,4 +14,12 @@ os.environ["SOLCX_BINARY_PATH"] = str(ROOT / "tools" / "solc")
 os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
 
 if __name__ == "__main__":
+    if Path(sys.argv[1]).name == "brownie":
+        # In this process, because the patches must be in place before Brownie connects.
+        from brownie._cli.__main__ import main
+
+        import brownie_patches  # noqa: F401
+
+        del sys.argv[0]
+        sys.exit(main())
     os.execvp(sys.argv[1], sys.argv[1:])
