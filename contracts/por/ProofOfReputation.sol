@@ -9,6 +9,8 @@ import {IProofOfReputation} from "./interfaces/IProofOfReputation.sol";
 import {Phase} from "./interfaces/IRoster.sol";
 import {Ranking} from "./libraries/Ranking.sol";
 
+// slither-disable-start incorrect-equality (phases and slots are no times, though they share a struct with one)
+
 /// @dev While bootstrapping, a slot's time runs from the call that opens it, so a late caller costs no server its turn.
 /// Afterwards nobody is blamed for silence, and slots follow the clock.
 contract ProofOfReputation is IProofOfReputation, Votes {
@@ -170,3 +172,4 @@ contract ProofOfReputation is IProofOfReputation, Votes {
         return COMMITTEE_SIZE > SEATS ? COMMITTEE_SIZE : SEATS;
     }
 }
+// slither-disable-end incorrect-equality

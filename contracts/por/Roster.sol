@@ -4,7 +4,7 @@ pragma solidity 0.8.37;
 import {IRegistry} from "../interfaces/IRegistry.sol";
 import {IRoster, Phase} from "./interfaces/IRoster.sol";
 
-/// @dev A ring of the clean servers, sorted by address and closed by number 0. A list that had to arrive in sorted pages
+/// @dev A ring of the clean servers, sorted by address and closed by number 0. A list that came in sorted pages
 /// could be jammed by a page that skips a server; an insertion can only be right or be refused.
 abstract contract Roster is IRoster {
     struct Server {
@@ -87,6 +87,7 @@ abstract contract Roster is IRoster {
     }
 
     function _flip(uint256 index) private {
+        // slither-disable-next-line weak-prng (it is the place of a bit, and nothing is random)
         _clean[index / 256] ^= 1 << (index % 256);
     }
 }

@@ -97,6 +97,7 @@ abstract contract Votes is IVotes, Roster, EIP712 {
         returns (address signer)
     {
         bytes32 message = _hashTypedDataV4(keccak256(abi.encode(VOTE_TYPE, attempt, slot, digest)));
+        // slither-disable-next-line unused-return (every problem gives the zero address)
         (signer,,) = ECDSA.tryRecover(message, signature);
     }
 }

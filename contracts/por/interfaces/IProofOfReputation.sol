@@ -6,7 +6,7 @@ import {Phase} from "./IRoster.sol";
 import {IVotes} from "./IVotes.sol";
 
 /// @title Bootstraps a network as its game's reporter, then has the servers of highest reputation certify its slots
-/// @notice It has no owner. It assumes that this chain includes an honest server's transaction within one slot's length.
+/// @notice It has no owner. It assumes that this chain includes an honest server's vote within half a slot.
 interface IProofOfReputation is IVotes {
     /// @param epoch The epoch whose outcomes are being found.
     /// @param attempt Rises with each restart, and once more when the committee is seated. The first is 1.
@@ -37,7 +37,7 @@ interface IProofOfReputation is IVotes {
     /// Voting begins in the next epoch, so that the servers have notice and the endorsements are fixed.
     function becomeReporter() external;
 
-    /// @notice Anyone, from the deadline on. Takes the one step that is due: begins, closes a slot, reports the outcomes,
+    /// @notice Anyone, from the deadline on. Takes the step that is due: begins, closes a slot, reports the outcomes,
     /// or seats the committee from the final scores, with ties going to the lower registry index.
     /// A slot is clean if every member voted, even if no digest was certified. An epoch that can no longer be reported
     /// stays void, and the count restarts for the present one. With too few servers for either committee, it fails.

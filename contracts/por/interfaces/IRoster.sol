@@ -44,7 +44,7 @@ interface IRoster {
     /// @notice The number of enrolled servers that are not excluded.
     function remaining() external view returns (uint16);
 
-    /// @notice The server with this registry index and, if it is excluded, the phase and attempt in which that happened.
+    /// @notice The server with this registry index and, if it is excluded, the phase and attempt of its exclusion.
     function standingOf(uint16 index)
         external
         view

@@ -17,7 +17,7 @@ interface IVotes is IRoster {
     error NotADoubleSignature();
     error NotInGoodStanding(address server);
 
-    /// @notice Anyone, for any members. A repeated vote changes nothing, and one for a second digest excludes its signer.
+    /// @notice Anyone, for any members. A repeated vote changes nothing; a second digest excludes its signer.
     /// Signatures of more than half of the committee, in any number of calls, certify a digest.
     function vote(uint32 attempt, uint32 slot, bytes32 digest, bytes[] calldata signatures) external;
 

@@ -18,9 +18,10 @@ library Ranking {
         pure
         returns (uint16[] memory numbers)
     {
-        MinHeapLib.MemHeap memory best;
+        MinHeapLib.MemHeap memory best = MinHeapLib.MemHeap(new uint256[](0));
         for (uint256 index = 0; index < eligible.length * 256; ++index) {
             if ((eligible[index / 256] >> (index % 256)) & 1 == 0) continue;
+            // slither-disable-next-line unused-return (only what stays in the heap matters)
             best.enqueue((_score(scores, index) << 16) | ~uint16(index + 1), count);
         }
         numbers = new uint16[](count);

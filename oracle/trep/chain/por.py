@@ -66,7 +66,8 @@ class Rules(NamedTuple):
             raise InputError(f"A committee of {needed} needs as many servers, and the game has {servers}.")
         if self.clean_slots * size < servers:
             raise InputError(f"It takes at least {-(-servers // size)} clean slots for every server to have served.")
-        if not 0 < self.slot_length <= (longest := epoch_length // (self.clean_slots + 1)):
+        longest = epoch_length // (self.clean_slots + 1)
+        if not 0 < self.slot_length <= longest:
             raise InputError(
                 f"{self.clean_slots} clean slots and one for evidence must fit an epoch, "
                 f"so a slot lasts from 1s to {in_words(longest)}."

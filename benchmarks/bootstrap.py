@@ -1,0 +1,74 @@
+"""The gas of Proof of Reputation at its limits: 4,096 servers, and committees of 128.
+
+python -m benchmarks.bootstrap
+"""
+
+from eth_account import Account
+
+from trep.chain.artifact import keccak
+from trep.chain.contract import Call
+from trep.chain.deploy import Terms, deploy
+from trep.chain.development import skip_to
+from trep.chain.devnet import local_chain
+from trep.chain.network import RULE_SET, Network
+from trep.chain.por import MAX_COMMITTEE, Phase, ProofOfReputation, Rules
+from trep.chain.report import Report, pack_scores
+from trep.chain.rpc import Rpc
+from trep.chain.sender import Sender
+from trep.chain.wallets import development_wallet
+from trep.cli.output import show_table
+from trep.engine.units import MAX_SERVERS
+from trep.node.members import add_members
+from trep.node.por.attester import heartbeat
+from trep.node.por.driver import take_over
+
+
+def measure(rpc: Rpc) -> dict[str, int]:
+    """The most that each kind of transaction took."""
+    most: dict[str, int] = {}
+    sender = Sender(rpc, development_wallet(rpc, 0), max_fee=2**96)
+
+    def send(work: str, call: Call) -> None:
+        most[work] = max(most.get(work, 0), sender.send(call).gas)
+
+    def advance(work: str) -> None:
+        skip_to(rpc, por.state().deadline)
+        send(work, por.contract.call("advance"))
+
+    keys = (Account.from_key(keccak(number.to_bytes(2))) for number in range(MAX_SERVERS))
+    wallets = {wallet.address: wallet for wallet in keys}
+    network = Network(rpc, deploy(sender, Terms(challenge_window=0)))
+    add_members(network, sender, "server", dict.fromkeys(wallets, ""))
+    sender.gas_used = 0
+    por = ProofOfReputation.deploy(network, sender, Rules(MAX_COMMITTEE, MAX_COMMITTEE, 32, 600))
+    most["deploy"] = sender.gas_used
+    for call in por.enrolments():
+        send("enrol 256 servers", call)
+    take_over(por, sender)
+
+    advance("begin")
+    advance("close a slot with 128 silent")
+    while (state := por.state()).phase is Phase.VOTING:
+        vote = state.attempt, state.slot, heartbeat(state.attempt, state.slot)
+        signatures = [por.sign(wallets[member], *vote) for member in state.committee]
+        send("one vote", por.contract.call("vote", *vote, signatures[:1]))
+        send("128 votes at once", por.contract.call("vote", *vote, signatures))
+        advance("close a clean slot")
+    advance("report the outcomes")
+
+    # Rising scores make every server displace another, which is the most work.
+    skip_to(rpc, network.schedule.start(state.epoch + 1))
+    scores = pack_scores(range(MAX_SERVERS))
+    report = Report(state.epoch, RULE_SET, network.played(state.epoch).digest, bytes(32), 0, scores)
+    for step in "vote", "finalize":
+        sender.send(network.quorum.call(step, report))
+    advance("seat the committee")
+    clean = [server.address for server in por.roster().values() if not server.excluded]
+    assert por.state().committee == clean[::-1][:MAX_COMMITTEE]
+    return most
+
+
+if __name__ == "__main__":
+    with local_chain() as url:
+        rows = [(work, f"{gas:,}") for work, gas in measure(Rpc([url], timeout=300)).items()]
+    show_table("Gas", ["transaction", ">most"], rows, "Ethereum allows a transaction 16,777,216.")
