@@ -1,0 +1,158 @@
+"""What providers do wrong, as faults for the proxy."""
+
+import json
+
+from tests.faults.proxy import HangUp, Http, Stall
+from trep.chain.artifact import artifact
+
+ENDORSED, OUTCOMES = (artifact("PlainGame").entries[name].topic for name in ("Endorsed", "OutcomesRecorded"))
+PROPOSED = artifact("Quorum").entries["Proposed"].topic
+
+
+def error(code, message, **more):
+    return {"error": {"code": code, "message": message, **more}}
+
+
+RATE_LIMITS = {
+    "HTTP 429": Http(429, "Slow down"),
+    "code 429": error(429, "Your app has exceeded its compute units per second capacity"),
+    "rate limit in words": error(-32005, "project ID request rate exceeded"),
+}
+OUTAGES = {
+    "hang-up": HangUp(),
+    "time-out": Stall(),
+    "HTTP 502": Http(502, "<html>Bad Gateway</html>"),
+    "not JSON": Http(200, "<html>Maintenance</html>"),
+    "no result": {},
+    "internal error": error(-32603, "internal error"),
+}
+
+
+def give(answer):
+    if isinstance(answer, Exception):
+        raise answer.with_traceback(None)
+    return answer
+
+
+def failing(answer, method=None, name="failure"):
+    def fault(request, forward):
+        if method not in (None, request.method):
+            return forward()
+        request.spoil(name)
+        return give(answer)
+
+    return fault
+
+
+def gone():
+    return failing(HangUp(), name="endpoint gone")
+
+
+def times(count, fault):
+    """`fault`, until it has done harm `count` times."""
+
+    def limited(request, forward):
+        if limited.left <= 0:
+            return forward()
+        before = request.fired.total()
+        try:
+            return fault(request, forward)
+        finally:
+            limited.left -= request.fired.total() > before
+
+    limited.left = count
+    return limited
+
+
+def span_of(query):
+    return int(query["fromBlock"], 16), int(query["toBlock"], 16)
+
+
+def log_limit(refusal, blocks=10**9, logs=10**9):
+    def fault(request, forward):
+        answer = forward()
+        if request.method == "eth_getLogs":
+            first, last = span_of(request.params[0])
+            if last - first >= blocks or len(answer.get("result", ())) > logs:
+                request.spoil("log limit")
+                return give(refusal(first, last) if callable(refusal) else refusal)
+        return answer
+
+    return fault
+
+
+def size_limit(refusal, size):
+    """A whole block's receipts cannot be had in one answer either."""
+
+    def fault(request, forward):
+        answer = forward()
+        if request.method not in ("eth_getLogs", "eth_getBlockReceipts") or len(json.dumps(answer)) <= size:
+            return answer
+        request.spoil("size limit")
+        return give(refusal)
+
+    return fault
+
+
+def dropping(topic, after=0):
+    """Leaves out the first such log in each answer, among the blocks past `after`, and says nothing."""
+
+    def fault(request, forward):
+        answer = forward()
+        for log in answer.get("result", ()) if request.method == "eth_getLogs" else ():
+            if log["topics"][0] == topic and int(log["blockNumber"], 16) > after:
+                request.spoil("dropped outcomes" if topic == OUTCOMES else "dropped log")
+                answer["result"].remove(log)
+                break
+        return answer
+
+    return fault
+
+
+def lagging(height):
+    """A node whose chain ends at block `height`."""
+
+    def fault(request, forward):
+        method, params = request.method, request.params
+        if method == "eth_getLogs":
+            first, last = span_of(params[0])
+            cut = params[0] | {"toBlock": hex(min(last, height))}
+            return {"result": []} if first > height else forward(request.instead(method, cut))
+        if method == "eth_blockNumber":
+            request.spoil("lagging node")
+            return {"result": hex(height)}
+        if method == "eth_getBlockByNumber" and params[0].startswith("0x") and int(params[0], 16) > height:
+            return {"result": None}
+        if method == "eth_getBlockByNumber":
+            request.spoil("lagging node")
+        return forward(request.instead(method, *(hex(height) if p in ("latest", "finalized") else p for p in params)))
+
+    return fault
+
+
+def no_finalized_tag(answer):
+    def fault(request, forward):
+        if "finalized" not in request.params:
+            return forward()
+        request.spoil("no finalized tag")
+        return answer
+
+    return fault
+
+
+def lost_answer(request, forward):
+    """The transaction arrives, and its sender never hears so."""
+    answer = forward()
+    if request.method != "eth_sendRawTransaction":
+        return answer
+    request.spoil("lost answer")
+    raise HangUp
+
+
+def swallowing():
+    """The endpoint takes a transaction and passes it to nobody."""
+    return failing({"result": "0x" + "00" * 32}, "eth_sendRawTransaction", "swallowed transaction")
+
+
+def other_chain():
+    return failing({"result": "0x1"}, "eth_chainId", "other chain")
