@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, Phase
 from tests.contracts.deployment import FUNDS, REWARD, Deployment, by, plain, refused
 from tests.contracts.events import digests_from_logs
 from tests.contracts.formats import NOTHING
-from tests.contracts.invariants.model import Refused
+from tests.contracts.invariants.model import TICK, Refused
 from tests.contracts.invariants.moves import Moves
 
 SEED = os.environ.get("PLAY_SEED", "1")
@@ -55,6 +55,8 @@ class Machine:
         for _ in range(ROUNDS):
             for move in self.moves.random.sample(ROUND, len(ROUND)):
                 getattr(self.moves, move)()
+                if move == "change_quorum":
+                    self.invariant_pending_reports_have_a_quorum_and_a_whole_window()
             for name in dir(Machine):
                 if name.startswith("invariant_"):
                     getattr(self, name)()
@@ -101,6 +103,14 @@ class Machine:
                 self.model.wallets[user] for user in self.moves.users
             ]
             assert token.balanceOf(self.trep.registry) == 3 * FUNDS - self.model.wallets.total()
+
+    def invariant_pending_reports_have_a_quorum_and_a_whole_window(self):
+        for epoch in self.model.unsettled:
+            report = self.model.pending(epoch)
+            report_hash, final_from = plain(self.trep.quorum.pending(epoch))
+            assert report_hash == (report.hash if report else NOTHING)
+            if report:
+                assert 0 <= final_from - self.model.genesis - self.model.window_ends[epoch] < TICK / 2
 
     def check_6_a_later_epoch_settles_and_stakes_come_back(self):
         if self.trep.stake_token:
