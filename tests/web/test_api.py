@@ -151,6 +151,14 @@ def test_a_bad_wish_gets_its_reason(played, wish, status, reason):
     assert WORD not in detail
 
 
+@pytest.mark.parametrize("body", ["", "{broken", "[]"])
+def test_a_body_must_be_a_json_object(played, body):
+    headers = {"Content-Type": "application/json"}
+    answer = requests.post(f"{played[1].url}/api/transactions", body, headers=headers, timeout=30)
+    assert answer.status_code == 400
+    assert "must be a JSON object" in answer.json()["detail"]
+
+
 def test_every_answer_is_typed_and_confined(played):
     site = played[1]
     operations = [operation for path in site.get("openapi.json")["paths"].values() for operation in path.values()]

@@ -96,8 +96,7 @@ def test_stake_commit_reveal_and_leave(rpc, serve, page):
     game.follower.sync()
     assert game.follower.snapshot(2).vectors[3] == vector
 
-    page.get_by_label("Amount").fill("0,000000001")
-    sign(page, "Unstake", "Unstaked 0.000000001")
+    sign(page, "Unstake all", "Unstaked 0.000000001")
     game.next_epoch()
     sign(page, "Withdraw", "Withdrew")
     assert token.read("balanceOf", key.address) == 10**9

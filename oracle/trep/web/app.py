@@ -65,5 +65,9 @@ async def _malformed(_: Request, error: RequestValidationError) -> JSONResponse:
     """The input is not repeated: it could be a key pasted by mistake."""
     first = error.errors()[0]
     field = next(part for part in reversed(first["loc"]) if isinstance(part, str))
-    reason = "It must name a known action" if first["type"].startswith("union_tag") else first["msg"]
+    reason = first["msg"]
+    if first["type"].startswith("union_tag"):
+        reason = "It must name a known action"
+    elif field == "body":
+        reason = "It must be a JSON object, sent as application/json"
     return JSONResponse({"detail": f"The {field} is not valid: {reason[0].lower()}{reason[1:]}."}, 400)
