@@ -1,6 +1,8 @@
 """What providers do wrong, as faults for the proxy."""
 
 import json
+from collections import Counter
+from dataclasses import replace
 
 from tests.faults.proxy import HangUp, Http, Stall
 from trep.chain.artifact import artifact
@@ -54,11 +56,12 @@ def times(count, fault):
     def limited(request, forward):
         if limited.left <= 0:
             return forward()
-        before = request.fired.total()
+        own = Counter()  # The harm done by the faults after it is not its own.
         try:
-            return fault(request, forward)
+            return fault(replace(request, fired=own), forward)
         finally:
-            limited.left -= request.fired.total() > before
+            limited.left -= bool(own)
+            request.fired.update(own)
 
     limited.left = count
     return limited

@@ -106,24 +106,23 @@ class Game(Rehearsal):
 
     def reorg_to(self, height):
         """Replaces every block after `height` with an empty one."""
+        self.rpc.request("evm_setAutomine", False)  # A block mined meanwhile can leave a hole in Anvil's chain.
+        self.mine()
         self.rpc.request("anvil_reorg", self.height() - height, [])
+        self.rpc.request("evm_setAutomine", True)
+        assert self.rpc.block(height + 1).number == height + 1
 
     def posts(self, seat=0):
         """The function and the epoch of each transaction of an oracle's in a block, even one that reverted."""
-        names = {entry.selector.hex(): name for name, entry in self.quorum.entries.items()}
-        blocks = self.rpc.request_many("eth_getBlockByNumber", [(hex(n), True) for n in range(self.height() + 1)])
-        return [
-            (names[transaction["input"][2:10]], int(transaction["input"][74:138], 16))
-            for block in blocks
-            for transaction in block["transactions"]
-            if transaction["from"] == self.oracles[seat].address.lower()
-        ]
+        return [(function, epoch) for sender, function, epoch, _ in self._calls() if sender == seat]
 
     def repeated_posts(self, rejected=()):
-        """A rejection drops the votes, so in the `rejected` epochs each oracle votes once more."""
-        counts = Counter((seat, *post) for seat in range(len(self.oracles)) for post in self.posts(seat))
-        counts -= Counter((seat, "vote", epoch) for seat in range(len(self.oracles)) for epoch in rejected)
-        return [post for post, count in counts.items() if count > 1]
+        """A rejection drops the votes, so in the `rejected` epochs an oracle may send the same vote once more."""
+        return [
+            (seat, function, epoch)
+            for (seat, function, epoch, _), count in Counter(self._calls()).items()
+            if count > 1 + (function == "vote" and epoch in rejected)
+        ]
 
     def assert_paid(self, epochs):
         """`epochs` epochs of the worked example are final, and everyone can claim just what they earned."""
@@ -132,3 +131,11 @@ class Game(Rehearsal):
         self.claim()
         for name, balance in self.balances().items():
             assert abs(balance / REWARD - epochs * POTS[name]) < 1e-8, (name, balance)
+
+    def _calls(self):
+        names = {entry.selector.hex(): name for name, entry in self.quorum.entries.items()}
+        seats = {oracle.address.lower(): seat for seat, oracle in enumerate(self.oracles)}
+        for block in self.rpc.request_many("eth_getBlockByNumber", [(hex(n), True) for n in range(self.height() + 1)]):
+            for sender, data in ((sent["from"], sent["input"]) for sent in block["transactions"]):
+                if sender in seats:
+                    yield seats[sender], names[data[2:10]], int(data[74:138], 16), data

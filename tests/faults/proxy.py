@@ -62,7 +62,7 @@ class Proxy:
     def answer(self, call, connection):
         def through(faults, request):
             if faults:
-                return faults[0](request, lambda passed=request: through(faults[1:], passed))
+                return faults[0](replace(request, fired=self.fired), lambda passed=request: through(faults[1:], passed))
             body = {"jsonrpc": "2.0", "id": 0, "method": request.method, "params": request.params}
             connection.request("POST", "/", json.dumps(body).encode(), {"Content-Type": "application/json"})
             return json.load(connection.getresponse())

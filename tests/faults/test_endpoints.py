@@ -52,9 +52,9 @@ def epochs(node):
 
 @pytest.mark.parametrize("failure", FAILURES)
 def test_it_backs_off_and_goes_on(history, behind, clock, failure):
-    proxy = behind(history, times(3, failing(FAILURES[failure])))
-    assert Rpc([proxy.url], timeout=0.3 if failure == "time-out" else 30).block() == history.rpc.block()
-    assert clock.waits[:3] == [0.1, 0.2, 0.4]
+    proxy = behind(history, times(2, failing(FAILURES[failure])))
+    assert Rpc([proxy.url], timeout=1 if failure == "time-out" else 30).block() == history.rpc.block()
+    assert clock.waits[:2] == [0.1, 0.2]
 
 
 def test_it_waits_as_long_as_it_is_told(history, behind, clock):

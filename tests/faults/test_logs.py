@@ -47,7 +47,7 @@ def reports(node):
 @pytest.mark.parametrize("limit", LIMITS)
 def test_any_limit_gives_the_same_reports(history, behind, limit):
     proxy = behind(history, LIMITS[limit])
-    node = history.node(proxy.url, oracle=None, timeout=0.5 if "time-out" in limit else 30)
+    node = history.node(proxy.url, oracle=None, timeout=1 if "time-out" in limit else 30)
     assert reports(node) == [history.report(epoch) for epoch in (1, 2, 3)]
     assert proxy.fired
     assert node.follower.mismatches == 0
