@@ -10,13 +10,14 @@ from trep.chain.contract import Call
 from trep.chain.deploy import Terms, deploy
 from trep.chain.development import skip_to
 from trep.chain.devnet import local_chain
-from trep.chain.network import RULE_SET, Network
+from trep.chain.network import Network
 from trep.chain.por import MAX_COMMITTEE, Phase, ProofOfReputation, Rules
 from trep.chain.report import Report, pack_scores
 from trep.chain.rpc import Rpc
 from trep.chain.sender import Sender
 from trep.chain.wallets import development_wallet
 from trep.cli.output import show_table
+from trep.engine.specification import RULE_SET
 from trep.engine.units import MAX_SERVERS
 from trep.node.members import add_members
 from trep.node.por.attester import heartbeat

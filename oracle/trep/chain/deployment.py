@@ -1,6 +1,5 @@
 """The deployment file: all that a program needs to find a game."""
 
-import json
 import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -8,8 +7,9 @@ from pathlib import Path
 from eth_utils.address import is_address, to_checksum_address
 
 from trep.errors import InputError
+from trep.formats import Format, to_text
 
-FORMAT, VERSION = "trep-deployment", 1
+FORMAT = Format("trep-deployment", 1, "deployment file")
 CONTRACTS = ("registry", "game", "settlement", "quorum", "distributor", "token")
 
 _LOOPBACK = re.compile(r"http://(127\.0\.0\.1|localhost):\d+/?")
@@ -36,10 +36,10 @@ class Deployment:
         return f"{self.chain_id}-{self.contracts['settlement']}-{self.genesis}"
 
     def to_json(self) -> dict[str, object]:
-        return {"format": FORMAT, "version": VERSION} | asdict(self)
+        return FORMAT.stamp(asdict(self))
 
     def to_text(self) -> str:
-        return json.dumps(self.to_json(), indent=2) + "\n"
+        return to_text(self.to_json())
 
     @classmethod
     def load(cls, path: Path) -> "Deployment":
@@ -47,15 +47,7 @@ class Deployment:
             raise InputError(
                 f"There is no deployment file at {path}; run `trep deploy`, or name one with --deployment."
             )
-        try:
-            fields = json.loads(path.read_bytes())
-            kind, version = fields["format"], fields["version"]
-        except (ValueError, KeyError, TypeError, RecursionError):
-            kind = version = None
-        if kind != FORMAT:
-            raise InputError(f"{path} is not a deployment file, or is damaged.")
-        if version != VERSION:
-            raise InputError(f"{path} has format version {version}, and this trep reads {VERSION}; upgrade trep.")
+        fields = FORMAT.load(path)
         for name, kind in ("chain_id", int), ("start_block", int), ("genesis", int), ("staked", bool):
             if type(fields.get(name)) is not kind or fields[name] < 0:
                 raise InputError(f'{path} is damaged: "{name}" is missing or wrong.')

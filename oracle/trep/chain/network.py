@@ -8,9 +8,9 @@ from trep.chain.deployment import Deployment
 from trep.chain.errors import WrongChain
 from trep.chain.rpc import Rpc
 from trep.chain.schedule import Schedule
+from trep.engine.specification import RULE_SET
 from trep.errors import TrepError
 
-RULE_SET = 1
 COIN_DECIMALS = 18
 
 

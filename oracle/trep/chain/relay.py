@@ -13,23 +13,21 @@ from trep.chain.network import Network
 from trep.chain.reverts import explain
 from trep.chain.sender import Sender
 from trep.errors import InputError
+from trep.formats import Format
 from trep.progress import Progress, silent
 
-FORMAT, VERSION = "trep-signed-move", 1
+FORMAT = Format("trep-signed-move", 1, "message from --sign-only")
 
 _BATCH_CALLS, _BATCH_BYTES = 100, 60_000  # Nodes refuse a transaction above 128 kB.
 
 
 def to_json(network: Network, signed: SignedMove) -> dict[str, Any]:
     typed_data = signed.move.typed_data(network, signed.user, signed.nonce, signed.deadline)
-    return {"format": FORMAT, "version": VERSION, "typedData": typed_data, "signature": f"0x{signed.signature.hex()}"}
+    return FORMAT.stamp({"typedData": typed_data, "signature": f"0x{signed.signature.hex()}"})
 
 
 def from_json(network: Network, fields: Any) -> SignedMove:
-    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
-        raise InputError("It is not a message from --sign-only.")
-    if fields.get("version") != VERSION:
-        raise InputError(f"It has format version {fields.get('version')}, and this trep reads {VERSION}.")
+    FORMAT.check(fields, "It")
     try:
         kind, domain, message = (fields["typedData"][part] for part in ("primaryType", "domain", "message"))
         here = int(domain["chainId"]), to_checksum_address(domain["verifyingContract"])

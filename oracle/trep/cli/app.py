@@ -45,8 +45,5 @@ GROUPS = {
 
 for panel, names in GROUPS.items():
     for name in names:
-        try:
-            module = importlib.import_module(f"trep.cli.{name}")
-        except ModuleNotFoundError:
-            continue
+        module = importlib.import_module(f"trep.cli.{name}")
         app.command(cls=_Command, rich_help_panel=panel)(getattr(module, name))

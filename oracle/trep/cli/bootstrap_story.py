@@ -12,6 +12,7 @@ from trep.cli.output import note, progress_bar, show_json, show_table
 from trep.engine.units import SCORE
 from trep.errors import TrepError
 from trep.files.writing import write_text
+from trep.formats import to_text
 from trep.node.por import genesis
 from trep.node.por.simulation import Simulation, cast
 
@@ -28,7 +29,7 @@ def tell_story(servers: int, seed: int, rules: Rules, urls: list[str] | None, ou
         story = _play(simulation)
     if out:
         write_text(out / "deployment.json", simulation.game.network.deployment.to_text())
-        write_text(out / "genesis.json", genesis.to_text(story["genesis"]))
+        write_text(out / "genesis.json", to_text(story["genesis"]))
     if as_json:
         show_json(story)
         return

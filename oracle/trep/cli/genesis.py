@@ -28,9 +28,10 @@ def genesis(
     """
     from trep.cli.session import connect, following
     from trep.files.writing import write_text
-    from trep.node.por.genesis import build, difference, load, to_text
+    from trep.formats import to_text
+    from trep.node.por.genesis import FORMAT, build, difference
 
-    found = load(file) if check else None
+    found = FORMAT.load(file) if check else None
     # Never the contract that the file names: a forger would name one of its own.
     por = find_contract(connect(deployment, rpc), contract)
     with following(por.network) as follower:

@@ -13,8 +13,8 @@ from trep.chain.rpc import DEFAULT_URL, Rpc
 from trep.chain.sender import DEFAULT_MAX_FEE, Sender
 from trep.chain.wallets import Wallet, development_wallet, wallet_from_key, wallet_from_keystore
 from trep.cli.amounts import to_units
-from trep.cli.output import progress_bar
-from trep.errors import InputError
+from trep.cli.output import note, progress_bar
+from trep.errors import InputError, TrepError
 from trep.files.addresses import canonical, is_address
 from trep.home import home
 from trep.node.database import DatabaseInUse
@@ -61,11 +61,15 @@ def address_in(text: str, rpc: Rpc) -> str:
 
 
 def cached_store(deployment: Deployment) -> Store:
-    """The user's own copy of the game, so that a command reads only what is new. While that is busy, a fresh one."""
+    """The user's own copy of the game, so that a command reads only what is new. Failing that, a fresh one."""
+    path = home() / "cache" / f"{deployment.identity}.db"
     try:
-        return Store(deployment, home() / "cache" / f"{deployment.identity}.db")
+        return Store(deployment, path)
     except DatabaseInUse:
-        return Store(deployment)
+        pass
+    except (TrepError, OSError):
+        note(f"The cache {path} cannot be used, so the whole game is read again. Delete it to mend that.")
+    return Store(deployment)
 
 
 @contextmanager

@@ -60,7 +60,7 @@ class Rehearsal:
 
         terms = terms or Terms()
         if staked:
-            terms = replace(terms, stake_token=self.operator.deploy("DevToken").address, stake_unit=1)
+            terms = replace(terms, stake_token=self.operator.deploy("DevToken").address)
         self.network = Network(rpc, deploy(self.operator, terms, progress))
         self.follower = Follower(self.network, Store(self.network.deployment), progress=progress)
         self._oracle = Oracle(self.follower, self.operator)
@@ -92,12 +92,16 @@ class Rehearsal:
         self._move("reveal", {id: moves.revelation(*sealed[id]) for id in sealed})
 
     def play(self, outcomes: Sequence[bool]) -> Report:
-        """Records the current epoch's outcomes, ends it, and runs the oracle until it is final."""
+        """Records the current epoch's outcomes, and settles it."""
         network, epoch = self.network, self.network.epoch()
         self.operator.send(network.game.call("recordOutcomes", epoch, pack_outcomes(outcomes)))
         self._count("record outcomes", 1)
-        self.next_epoch()
+        return self.settle(epoch)
 
+    def settle(self, epoch: int) -> Report:
+        """Ends the last epoch with outcomes, and runs the oracle until it is final."""
+        network = self.network
+        skip_to(network.rpc, network.schedule.start(epoch + 1))
         standing = self._oracle.run_pass()[-1]
         if standing.final_from:
             skip_to(network.rpc, standing.final_from)
@@ -141,7 +145,8 @@ class Rehearsal:
             self._count("register", len(ids))
         if staked:
             token = Contract(self.network.rpc, "DevToken", self.network.stake_token.address)
-            stakes = dict(zip(scenario.users, scenario.graph.weights.tolist(), strict=True))
+            unit, weights = registry.read("STAKE_UNIT"), scenario.graph.weights.tolist()
+            stakes = {id: weight * unit for id, weight in zip(scenario.users, weights, strict=True)}
             self._send("mint stake", {id: token.call("mint", self.addresses[id], stakes[id]) for id in stakes})
             self._send("approve", {id: token.call("approve", registry.address, stakes[id]) for id in stakes})
             self._send("stake", {id: registry.call("stake", stakes[id]) for id in stakes})

@@ -11,9 +11,9 @@ from sha3 import keccak_256
 from trep.chain.artifact import keccak
 from trep.chain.deployment import Deployment
 from trep.chain.events import Event, Kind
-from trep.chain.network import RULE_SET
 from trep.chain.report import Report, pack_scores, unpack_outcomes
 from trep.engine.settlement import coins, settle
+from trep.engine.specification import RULE_SET
 from trep.node.ledger import Ledger
 from trep.node.snapshot import Snapshot
 

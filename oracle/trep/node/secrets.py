@@ -1,15 +1,15 @@
 """The secrets of sealed endorsements. Losing one costs its owner an epoch, so each is on disk before it is used."""
 
-import json
 import os
 from pathlib import Path
 
 from trep.chain.moves import Move, commitment, revelation
 from trep.chain.network import Network
 from trep.errors import TrepError
+from trep.formats import Format, to_text
 from trep.home import home
 
-FORMAT, VERSION = "trep-sealed-secret", 1
+FORMAT = Format("trep-sealed-secret", 1, "sealed endorsement's secret")
 
 
 def seal(network: Network, epoch: int, user: str, vector: bytes) -> tuple[Move, Path]:
@@ -18,11 +18,11 @@ def seal(network: Network, epoch: int, user: str, vector: bytes) -> tuple[Move, 
     move = commitment(network, epoch, user, vector, salt)
     path = _path(move.values[1])
     fields = {"chain_id": network.rpc.chain_id, "game": network.game.address, "epoch": epoch, "user": user}
-    secret = {"format": FORMAT, "version": VERSION, **fields, "vector": f"0x{vector.hex()}", "salt": f"0x{salt.hex()}"}
+    secret = FORMAT.stamp(fields | {"vector": f"0x{vector.hex()}", "salt": f"0x{salt.hex()}"})
 
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
-        json.dump(secret, file, indent=2)
+        file.write(to_text(secret))
         file.flush()
         os.fsync(file.fileno())
     if os.name == "posix":  # The folder's entry must reach the disk too.
@@ -40,10 +40,8 @@ def unseal(network: Network, epoch: int, user: str) -> Move:
     path = _path(committed)
     if not path.is_file():
         raise TrepError(f"The secret is not at {path}; copy it there from the machine that committed.")
+    secret = FORMAT.load(path)
     try:
-        secret = json.loads(path.read_bytes())
-        if secret["version"] != VERSION:
-            raise TrepError(f"{path} has format version {secret['version']}; upgrade trep.")
         vector, salt = (bytes.fromhex(secret[name][2:]) for name in ("vector", "salt"))
         if len(salt) == 32 and commitment(network, epoch, user, vector, salt).values[1] == committed:
             return revelation(vector, salt)

@@ -1,15 +1,15 @@
 """The genesis file: the reputation system that a bootstrapping ended with. The chain alone determines it, for good."""
 
 import json
-from pathlib import Path
 from typing import Any
 
 from trep.chain.por import Phase, ProofOfReputation, Server
 from trep.chain.report import Report
-from trep.errors import InputError, TrepError
+from trep.errors import TrepError
+from trep.formats import Format
 from trep.node.follower import Follower
 
-FORMAT, VERSION = "trep-genesis", 1
+FORMAT = Format("trep-genesis", 1, "genesis file")
 
 
 def build(por: ProofOfReputation, follower: Follower) -> dict[str, Any]:
@@ -29,9 +29,7 @@ def build(por: ProofOfReputation, follower: Follower) -> dict[str, Any]:
         {"address": server.address, "score": str(scores[index]), "outcome": int(outcomes[index])} | _fault(server)
         for index, server in por.roster().items()
     ]
-    return {
-        "format": FORMAT,
-        "version": VERSION,
+    fields = {
         "chain_id": network.rpc.chain_id,
         "settlement": network.settlement.address,
         "contract": por.address,
@@ -44,23 +42,7 @@ def build(por: ProofOfReputation, follower: Follower) -> dict[str, Any]:
         "committee": state.committee,
         "servers": servers,
     }
-
-
-def to_text(genesis: dict[str, Any]) -> str:
-    return json.dumps(genesis, indent=2) + "\n"
-
-
-def load(path: Path) -> dict[str, Any]:
-    try:
-        genesis = json.loads(path.read_bytes(), object_pairs_hook=_without_repeats)
-        kind, version = genesis["format"], genesis["version"]
-    except (ValueError, KeyError, TypeError, RecursionError):
-        kind = version = None
-    if kind != FORMAT:
-        raise InputError(f"{path} is not a genesis file, or is damaged.")
-    if version != VERSION:
-        raise InputError(f"{path} has format version {version}, and this trep reads {VERSION}; upgrade trep.")
-    return dict(genesis)
+    return FORMAT.stamp(fields)
 
 
 def difference(found: Any, expected: Any, place: str = "") -> str | None:
@@ -85,10 +67,3 @@ def _fault(server: Server) -> dict[str, str | None]:
     """What a server does once the committee is seated is no part of the genesis."""
     before = server.excluded and server.phase in (Phase.VOTING, Phase.CLOSING, Phase.SETTLING)
     return {"fault": server.standing.value if before else None}
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Parsers disagree on which of two equal keys counts, so a file could pass here and mean something else there."""
-    if len(fields := dict(pairs)) != len(pairs):
-        raise ValueError
-    return fields

@@ -13,7 +13,6 @@ from trep.chain.rpc import Rpc
 from trep.engine.scenario import Scenario
 from trep.errors import TrepError
 from trep.games.profiles import profile
-from trep.node.oracle import Oracle
 from trep.node.por.attester import heartbeat
 from trep.node.por.driver import push, take_over
 from trep.node.rehearsal import Rehearsal
@@ -92,10 +91,7 @@ class Simulation:
 
     def settle(self) -> None:
         """The oracle settles the epoch as it would any other, everyone claims, and the committee is seated."""
-        network, oracle = self.game.network, Oracle(self.game.follower, self.game.operator)
-        skip_to(network.rpc, network.schedule.start(self.por.state().epoch + 1))
-        skip_to(network.rpc, oracle.run_pass()[-1].final_from or 0)
-        oracle.run_pass()
+        self.game.settle(self.por.state().epoch)
         self.game.claim()
         if (phase := push(self.por, self.game.operator).phase) is not Phase.RUNNING:
             raise TrepError(f"The committee was not seated: the bootstrapping is {phase}.")

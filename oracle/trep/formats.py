@@ -1,0 +1,47 @@
+"""The name and version that each JSON file of the package begins with."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from trep.errors import InputError
+
+
+@dataclass(frozen=True)
+class Format:
+    """`noun` is what messages call a file of this format."""
+
+    name: str
+    version: int
+    noun: str
+
+    def stamp(self, fields: dict[str, Any]) -> dict[str, Any]:
+        return {"format": self.name, "version": self.version} | fields
+
+    def check(self, fields: Any, source: object) -> dict[str, Any]:
+        if not isinstance(fields, dict) or fields.get("format") != self.name or type(fields.get("version")) is not int:
+            raise InputError(f"{source} is not a {self.noun}, or is damaged.")
+        if (version := fields["version"]) != self.version:
+            raise InputError(
+                f"{source} has format version {version}, and this trep reads {self.version}; upgrade trep."
+            )
+        return fields
+
+    def load(self, path: Path) -> dict[str, Any]:
+        try:
+            fields = json.loads(path.read_bytes(), object_pairs_hook=_without_repeats)
+        except (ValueError, RecursionError):
+            fields = None
+        return self.check(fields, path)
+
+
+def to_text(fields: dict[str, Any]) -> str:
+    return json.dumps(fields, indent=2) + "\n"
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Parsers disagree on which of two equal keys counts, so a file could pass here and mean something else there."""
+    if len(fields := dict(pairs)) != len(pairs):
+        raise ValueError
+    return fields
