@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from trep.chain.contract import Contract
 from trep.chain.deployment import Deployment
-from trep.chain.errors import WrongChain
+from trep.chain.errors import Unavailable, WrongChain
 from trep.chain.rpc import Rpc
 from trep.chain.schedule import Schedule
 from trep.engine.specification import RULE_SET
@@ -77,6 +77,9 @@ class Network:
             if found := self.rpc.request("eth_getCode", self.settlement.address, "latest") not in ("0x", None):
                 break
             self.rpc.rotate()
+        # A development chain that lacks the blocks has been restarted. Any other is still syncing.
+        if not found and not self.rpc.client and self.rpc.block().number <= self.deployment.start_block:
+            raise Unavailable(f"{self.rpc.label} has not yet reached the game's first block; wait for it to sync.")
         links = (
             (self.settlement, "GAME", self.game.address),
             (self.settlement, "DISTRIBUTOR", self.distributor.address),
