@@ -53,19 +53,19 @@ def test_stake_commit_reveal_and_leave(rpc, serve, page):
     network, key = game.network, development_wallet(rpc, 50)
     token = Contract(rpc, "DevToken", network.stake_token.address)
     fund(rpc, [key.address])
-    game.operator.send(token.call("mint", key.address, 10**9))
+    game.operator.send(token.call("mint", key.address, 25 * 10**17))
     BrowserWallet(page, rpc, key)
     site, asked = serve(game), []
     page.on("request", lambda sent: asked.append(sent.post_data or ""))
     connect(page, site)
     expect(page.get_by_text("Stake to become one.")).to_be_visible()
 
-    page.get_by_label("Amount").fill("1")
+    page.get_by_label("Amount").fill("3")
     press(page, "Stake")
     told(page, "That is more than this wallet holds.")
-    page.get_by_label("Amount").fill("0.000000001")
-    sign(page, "Stake", "Staked 0.000000001")
-    assert network.registry.read("userOf", key.address)[2] == 10**9
+    page.get_by_label("Amount").fill("2.5")
+    sign(page, "Stake", "Staked 2.5")
+    assert network.registry.read("userOf", key.address)[2] == 2
 
     for server, weight in ("s1", "3"), ("s3", "1"):
         press(page, f"Add {server}")
@@ -96,10 +96,10 @@ def test_stake_commit_reveal_and_leave(rpc, serve, page):
     game.follower.sync()
     assert game.follower.snapshot(2).vectors[3] == vector
 
-    sign(page, "Unstake all", "Unstaked 0.000000001")
+    sign(page, "Unstake all", "Unstaked 2.5")
     game.next_epoch()
     sign(page, "Withdraw", "Withdrew")
-    assert token.read("balanceOf", key.address) == 10**9
+    assert token.read("balanceOf", key.address) == 25 * 10**17
 
 
 def test_each_mishap_gets_a_sentence(rpc, serve, page):

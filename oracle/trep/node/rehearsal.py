@@ -113,6 +113,7 @@ class Rehearsal:
 
     def claim(self) -> None:
         """Everyone claims all that is final."""
+        self.follower.sync()
         result = self.follower.claimable_result()
         claims = [claim for claim, _ in unpaid(self.network, self.follower.ledger(result.epoch))] if result else []
         if self._gasless:
