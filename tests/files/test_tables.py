@@ -89,6 +89,8 @@ def test_notes_are_logged_when_the_caller_takes_none(save, caplog):
         (read_members, f"address,role\n{ANN},admin", "line 2: the role must be user, server or both"),
         (read_members, f"{ANN},user,Ann\n{ANN},server,Anne", "line 2: .*named both"),
         (read_vector, "ann,s1,1\nbob,s1,1", "several users"),
+        (read_vector, "to,weight\ns1,much", "'much' is not a number"),
+        (read_vector, "to,weight\n", "no rows of data"),
         (read_vector, "s1,abc", "line 1: the weight 'abc' is not a number"),
         (read_vector, "s1,NaN\ns2,1", "line 1: the weight 'NaN' is not a number"),
         (lambda path: read_vector(path, owners=["cat"]), "ann,s1,1", "no row is from 'cat'"),

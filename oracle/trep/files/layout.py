@@ -83,13 +83,14 @@ def choose(readings: list[Reading], forms: tuple[Form, ...]) -> Layout:
     return layout
 
 
-def _merit(layout: Layout) -> tuple[int, float, int]:
+def _merit(layout: Layout) -> tuple[int, float, int, bool]:
     positions, rows = layout.positions, layout.below
     points = sum(layout.fit(cells, positions) for _, cells in rows if not _is_miscut(layout, cells))
+    whole = all(column.optional or at is not None for column, at in zip(layout.form, positions, strict=True))
     if layout.reading.separator is None:  # a long sheet is no likelier than a short one
-        return len(layout.named), points / max(1, len(rows)), 0
-    # When nothing fits, the separator that splits the rows still gives the most telling message.
-    return len(layout.named), points, sum(len(cells) > 1 for _, cells in rows)
+        return len(layout.named), points / max(1, len(rows)), 0, whole
+    # When nothing fits, the separator that splits the rows and the form that has its columns give the best message.
+    return len(layout.named), points, sum(len(cells) > 1 for _, cells in rows), whole
 
 
 def _is_miscut(layout: Layout, cells: list[str]) -> bool:
