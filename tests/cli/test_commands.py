@@ -36,6 +36,7 @@ def test_every_command_has_an_example_and_json(trep):
         text = trep(name, "--help").stdout
         assert f"Example: trep {name}" in text
         assert "--json" in text
+        assert not re.search(r"<(bool|int|float|str|path|list)|\[\[|x[<>]=", text)
 
 
 def test_amounts_are_exact_both_ways():

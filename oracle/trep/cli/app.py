@@ -4,24 +4,33 @@ import importlib
 from typing import Any
 
 import typer
-from typer.core import TyperCommand, TyperGroup
+from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 
-class _PlainFlags:
-    """Typer's help would put "<bool>" after each flag, as if it took a value."""
+class _PlainHelp:
+    """Typer's help would show Python's types, such as "<bool>" after a flag and "<list[str]>" after an argument."""
 
     def get_params(self, ctx: Any) -> list[Any]:
         parameters: list[Any] = super().get_params(ctx)  # type: ignore[misc]
         for parameter in parameters:
-            if getattr(parameter, "is_flag", False):
-                parameter.metavar = ""
+            if isinstance(parameter, TyperArgument):
+                parameter.metavar = parameter.metavar or parameter.name.upper()
+                parameter.display_type_rich = lambda ctx: None  # type: ignore[method-assign]
+            elif parameter.metavar is None:
+                parameter.metavar = "" if parameter.is_flag else "N"
         return parameters
 
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        # A range would crowd out the words, and a value outside it is told the range. Nothing is parsed after this.
+        for parameter in self.get_params(ctx):
+            parameter.min = parameter.max = None
+        super().format_help(ctx, formatter)  # type: ignore[misc]
 
-class _Group(_PlainFlags, TyperGroup): ...
+
+class _Group(_PlainHelp, TyperGroup): ...
 
 
-class _Command(_PlainFlags, TyperCommand): ...
+class _Command(_PlainHelp, TyperCommand): ...
 
 
 app = typer.Typer(

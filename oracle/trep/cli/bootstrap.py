@@ -36,14 +36,13 @@ def bootstrap(
     action: Annotated[
         Action,
         Argument(
-            metavar="[ACTION]",
             help="`show` the state, `start` as the game's reporter, `advance` one step, "
             "`follow` through to the end, or `accuse` a double signer.",
         ),
     ] = Action.SHOW,
     evidence: Annotated[
         list[str] | None,
-        Argument(metavar="[EVIDENCE]...", help="For `accuse`: ATTEMPT SLOT DIGEST SIGNATURE DIGEST SIGNATURE."),
+        Argument(help="For `accuse`: ATTEMPT SLOT DIGEST SIGNATURE DIGEST SIGNATURE."),
     ] = None,
     committee_size: Annotated[int, Option(help="The members of each slot's committee.", rich_help_panel=_RULES)] = 7,
     seats: Annotated[

@@ -21,9 +21,9 @@ _CAUTION = 2  # Standard errors.
 def committee(
     file: Annotated[
         Path | None,
-        Argument(metavar="[FILE]", help="A table of server,probability. Without it, the deployment's reputation."),
+        Argument(help="A table of server,probability. Without it, the deployment's reputation."),
     ] = None,
-    size: Annotated[int | None, Option(metavar="L", help="The number of members.")] = None,
+    size: Annotated[int | None, Option(metavar="N", help="The number of members.")] = None,
     target: Annotated[
         float | None, Option(metavar="P", help="Find the smallest committee with this chance of an honest majority.")
     ] = None,

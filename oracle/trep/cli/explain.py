@@ -10,7 +10,7 @@ from trep.errors import InputError, TrepError
 
 
 def explain(
-    address: Annotated[str, Argument(metavar="ADDRESS", help="A user or a server, by address or by name.")],
+    address: Annotated[str, Argument(metavar="WHO", help="A user or a server, by address or by name.")],
     epoch: Annotated[
         int | None, Option(min=0, max=2**32 - 1, metavar="N", help="By default, the latest epoch with outcomes.")
     ] = None,

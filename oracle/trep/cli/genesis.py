@@ -14,7 +14,7 @@ _DEFAULT_FILE = Path("genesis.json")
 
 
 def genesis(
-    file: Annotated[Path, Argument(metavar="[FILE]", help="The file to write, or to check.")] = _DEFAULT_FILE,
+    file: Annotated[Path, Argument(help="The file to write, or to check.")] = _DEFAULT_FILE,
     check: Annotated[bool, Option("--check", help="Compare the file with the chain, and write nothing.")] = False,
     force: Annotated[bool, Option("--force", help="Replace a different file.")] = False,
     contract: ContractAddress = None,

@@ -8,7 +8,7 @@ from typer import Option
 Json = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
 Seed = Annotated[int, Option(min=0, help="Seed of the random draws.")]
 
-Alpha = Annotated[float, Option(help="PageRank's restart probability.")]
+Alpha = Annotated[float, Option(metavar="P", help="PageRank's restart probability.")]
 Outcomes = Annotated[Path | None, Option(metavar="FILE", help="A table of server,outcome. It names the servers.")]
 Stakes = Annotated[Path | None, Option(metavar="FILE", help="A table of user,stake. Without it users weigh the same.")]
 DropNegative = Annotated[bool, Option("--drop-negative", help="Skip endorsements with a negative weight.")]
@@ -54,5 +54,7 @@ Database = Annotated[
     Path | None,
     Option("--db", envvar="TREP_DB", metavar="FILE", help="Where to keep what is read. Safe to delete."),
 ]
-Interval = Annotated[float, Option(min=0.01, envvar="TREP_INTERVAL", help="Seconds between looks at the chain.")]
+Interval = Annotated[
+    float, Option(min=0.01, envvar="TREP_INTERVAL", metavar="SECONDS", help="The time between looks at the chain.")
+]
 SignOnly = Annotated[bool, Option("--sign-only", help="Pay no gas: print a signed message for `trep relay`.")]

@@ -33,17 +33,22 @@ def oracle(
     ] = None,
     max_fee: Annotated[str, Option(envvar="TREP_MAX_FEE", metavar="GWEI", help="The most to pay for gas.")] = "200",
     replace_after: Annotated[
-        float, Option(min=0.01, envvar="TREP_REPLACE_AFTER", help="Seconds before a stuck transaction is replaced.")
+        float,
+        Option(min=0.01, envvar="TREP_REPLACE_AFTER", metavar="SECONDS", help="Replace a transaction stuck this long."),
     ] = 90,
     timeout: Annotated[
-        float, Option(min=0.01, max=3600, envvar="TREP_TIMEOUT", help="Seconds to wait for an endpoint.")
+        float,
+        Option(min=0.01, max=3600, envvar="TREP_TIMEOUT", metavar="SECONDS", help="How long to wait for an endpoint."),
     ] = 30,
     port: Annotated[
         int | None, Option(min=1, max=65535, envvar="TREP_PORT", help="Serve /metrics and /health on this port.")
     ] = None,
-    host: Annotated[str, Option(envvar="TREP_HOST", help="The address to serve them on.")] = "127.0.0.1",
+    host: Annotated[
+        str, Option(envvar="TREP_HOST", metavar="ADDRESS", help="The address to serve them on.")
+    ] = "127.0.0.1",
     max_lag: Annotated[
-        float, Option(min=0.01, envvar="TREP_MAX_LAG", help="Seconds with no new block before /health fails.")
+        float,
+        Option(min=0.01, envvar="TREP_MAX_LAG", metavar="SECONDS", help="/health fails after this long with no block."),
     ] = 1800,
     deployment: DeploymentFile = DEFAULT_DEPLOYMENT,
     rpc: RpcUrls = None,

@@ -23,7 +23,9 @@ class Kind(StrEnum):
 
 
 def simulate(
-    game: Annotated[Kind, Argument(help="Who knows the servers' trustworthiness: all, some, or all but roughly.")],
+    game: Annotated[
+        Kind, Argument(help="`perfect` if all users know the truth, `hierarchy` if some do, `noisy` if all roughly do.")
+    ],
     trust: Annotated[str, Option(metavar="R1,R2,...", help="Each server's true probability of performing.")],
     users: Annotated[int, Option(metavar="N", help="How many users play.")],
     informed: Annotated[
