@@ -7,6 +7,8 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -62,6 +64,42 @@ def test_deploying_never_overwrites_a_deployment_file(refused, game, anvil):
 def test_bad_terms_cost_no_gas(refused, rpc, anvil, options, cause):
     assert cause in refused("deploy", "--rpc", anvil, "--wallet", 0, *options)
     assert rpc.block().number == 0
+
+
+def test_a_result_that_cannot_be_saved_costs_no_gas(refused, rpc, anvil):
+    Path("taken").touch()
+    assert "with --deployment" in refused("deploy", "--rpc", anvil, "--wallet", 0, "--deployment", "taken/game.json")
+    assert "a file" in refused("deploy", "--rpc", anvil, "--wallet", 0, "--force", "--deployment", ".")
+    assert "with --out" in refused("demo", "--rpc", anvil, "--out", "taken")
+    assert "with --out" in refused("bootstrap", "--simulate", "--rpc", anvil, "--out", "taken/below")
+    assert rpc.block().number == 0
+
+
+def test_starting_a_devnet_and_skipping_do_not_ignore_each_others_options(refused, game):
+    assert "--rpc" in refused("devnet", "skip", "--port", free_port())
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "devnet skip" in refused("devnet", "--to", "1h", "--port", taken.getsockname()[1])
+
+
+def test_the_walk_through_ends_on_an_anvil_whose_finalized_block_lags(trep):
+    with local_chain(options=["--slots-in-an-epoch", "32"]) as url:
+        trep("deploy", "--rpc", url, "--challenge-window", "0", "--wallet", 0)
+        trep("register", "--server", "s1=4", "--wallet", 0)
+        trep("devnet", "skip")
+        trep("report", "s1=1", "--wallet", 0)
+        trep("devnet", "skip")
+        trep("oracle", "--once", "--wallet", 0)
+        assert "Claimed 100 TREP" in trep("claim", "--wallet", 4).stdout
+
+
+def test_a_password_file_may_have_a_mark_and_its_name_is_not_repeated(trep, refused, game, monkeypatch):
+    Path("key.json").write_text(json.dumps(Account.encrypt(KEY, "sésame", iterations=2)))
+    monkeypatch.setenv("TREP_PASSWORD_FILE", "sésame")
+    assert "sésame" not in refused("status", "--keystore", "key.json")
+    Path("sésame").write_text("sésame\r\n", encoding="utf-16")
+    assert "UTF-8" in refused("status", "--keystore", "key.json")
+    Path("sésame").write_text("sésame\r\n", encoding="utf-8-sig")
+    assert Account.from_key(KEY).address in trep("status", "--keystore", "key.json", "--json").stdout
 
 
 def test_the_chain_is_another_or_was_restarted(refused, game):
@@ -130,11 +168,29 @@ def test_a_plain_game_has_no_stakes_or_seals(refused, game):
     assert "not sealed" in refused("reveal", "--wallet", 1)
 
 
+def test_an_interrupt_while_the_libraries_load_leaves_no_traceback():
+    program = """
+import signal, sys
+sys.addaudithook(lambda event, about: event == "import" and about[0] == "typer" and signal.raise_signal(signal.SIGINT))
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from trep.cli import main
+main()
+"""
+    finished = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (finished.returncode, finished.stderr) == (130, "")
+
+
+def listens(process):
+    with suppress(psutil.NoSuchProcess):  # Some imports run a program that ends at once.
+        return process.connections()
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_demo_leaves_no_process_and_no_traceback(stop):
     command = [sys.executable, "-m", "trep", "demo"]
-    with psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as demo:
-        while not (chains := [child for child in demo.children() if child.connections()]):
+    heed = partial(signal.signal, stop, signal.SIG_DFL)  # A shell's background job inherits an ignored SIGINT.
+    with psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as demo:
+        while not (chains := [child for child in demo.children() if listens(child)]):
             assert demo.poll() is None
             time.sleep(0.02)
         os.kill(demo.pid, stop)

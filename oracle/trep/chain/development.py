@@ -10,6 +10,7 @@ from trep.chain.sender import Receipt, sign
 from trep.chain.wallets import Wallet
 from trep.progress import Progress, silent
 
+_ANVIL_FINALITY = 64
 _BALANCE = hex(10**6 * 10**18)
 _BATCH = 500
 _PATIENCE = 200  # Blocks mined for one batch before giving up on it.
@@ -26,6 +27,12 @@ def skip_to(rpc: Rpc, timestamp: int) -> None:
         if rpc.client == "ganache":
             rpc.request("evm_setTime", timestamp * 1000)
         rpc.request("evm_mine", timestamp)
+
+
+def finalize(rpc: Rpc) -> None:
+    """Anvil, started by hand, finalizes a block only 64 blocks later, and mines none unless it is asked."""
+    if rpc.client == "anvil" and rpc.block("finalized").number < rpc.block().number:
+        rpc.request("anvil_mine", hex(_ANVIL_FINALITY), hex(0))
 
 
 def fund(rpc: Rpc, addresses: Sequence[str]) -> None:

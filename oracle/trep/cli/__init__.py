@@ -1,11 +1,11 @@
 """The `trep` command. Each command imports what it needs when it runs, so that `--help` answers at once."""
 
 import signal
-import sqlite3
+import sys
 
-from trep.cli.app import app
-from trep.cli.output import fail
 from trep.errors import TrepError
+
+_INTERRUPTED = 130
 
 
 def main() -> None:
@@ -13,6 +13,18 @@ def main() -> None:
     for stop in signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM):
         if signal.getsignal(stop) != signal.SIG_IGN:
             signal.signal(stop, signal.default_int_handler)
+    try:
+        _run()
+    except KeyboardInterrupt:  # Typer catches it only once it has been imported and has started.
+        sys.exit(_INTERRUPTED)
+
+
+def _run() -> None:
+    import sqlite3
+
+    from trep.cli.app import app
+    from trep.cli.output import fail
+
     try:
         app(prog_name="trep")
     except TrepError as error:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def advise(
     file: Annotated[Path, Argument(metavar="FILE", help="A table of server,probability, or - for standard input.")],
     user: Annotated[
-        str | None, Option(metavar="ADDRESS|NAME", help="Whom to advise, with no key. By default, your wallet.")
+        str | None, Option(metavar="WHO", help="A name or an address to advise, with no key. By default, your wallet.")
     ] = None,
     write_truthful: Annotated[
         Path | None, Option(metavar="FILE", help="Write the truthful vector, for `trep endorse`.")
@@ -44,13 +44,16 @@ def advise(
     from trep.cli.session import connect, find_wallet, next_members
     from trep.engine.graph import Graph
     from trep.files.tables import read_beliefs
-    from trep.files.writing import write_table
+    from trep.files.writing import require_writable, write_table
     from trep.games.advice import advice
     from trep.node.directory import address_of
 
     paths = [path.resolve() for path in (file, deployment, write_truthful, write_best) if path]
     if len(set(paths)) < len(paths):
         raise InputError("The beliefs, the deployment and each vector need a file of their own.")
+    for option, path in ("--write-truthful", write_truthful), ("--write-best", write_best):
+        if path:
+            require_writable(path, option)
     stated = read_beliefs(file, note=note)
     network = connect(deployment, rpc)
     if user is None:

@@ -11,7 +11,7 @@ from trep.chain.rpc import Rpc
 from trep.cli.output import note, progress_bar, show_json, show_table
 from trep.engine.units import SCORE
 from trep.errors import TrepError
-from trep.files.writing import write_text
+from trep.files.writing import require_writable, write_text
 from trep.formats import to_text
 from trep.node.por import genesis
 from trep.node.por.simulation import Simulation, cast
@@ -22,7 +22,7 @@ _TERMS = Terms(epoch_length=7 * 86_400)
 def tell_story(servers: int, seed: int, rules: Rules, urls: list[str] | None, out: Path | None, as_json: bool) -> None:
     rules.check(servers, _TERMS.epoch_length)
     if out:
-        out.mkdir(parents=True, exist_ok=True)
+        require_writable(out / "deployment.json", "--out", make_folder=True)
     with ExitStack() as stack, progress_bar() as progress:
         chain = Rpc(urls or [stack.enter_context(local_chain())], timeout=120)
         simulation = Simulation(chain, cast(servers, seed), rules, _TERMS, progress)

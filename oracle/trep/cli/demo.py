@@ -28,9 +28,7 @@ _BLOCK_SECONDS = 2
 
 
 def demo(
-    file: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="Play one epoch of this table of from,to,weight instead.")
-    ] = None,
+    file: Annotated[Path | None, Argument(help="Play one epoch of this table of from,to,weight instead.")] = None,
     outcomes: Outcomes = None,
     stakes: Stakes = None,
     alpha: Alpha = DEFAULT_ALPHA_PPM / PPM,
@@ -52,7 +50,7 @@ def demo(
     from trep.chain.devnet import local_chain
     from trep.chain.rpc import Rpc
     from trep.files.scenario import read_scenario
-    from trep.files.writing import write_text
+    from trep.files.writing import require_writable, write_text
     from trep.games.sample import sample_network
     from trep.node.rehearsal import Rehearsal
 
@@ -65,7 +63,7 @@ def demo(
         sample = sample_network(seed)
         epochs = sample.epochs
     if out:
-        out.mkdir(parents=True, exist_ok=True)
+        require_writable(out / "deployment.json", "--out", make_folder=True)
 
     with ExitStack() as stack:
         listener = None

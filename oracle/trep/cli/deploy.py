@@ -18,16 +18,14 @@ if TYPE_CHECKING:
 _ROLES, _OPEN = "Roles (the deployer's by default)", "Open games"
 _DEVELOPMENT_STAKE = 1_000_000 * 10**18
 
-Holder = Annotated[str | None, Option(metavar="ADDRESS", rich_help_panel=_ROLES)]
-
 
 def deploy(
     epoch_length: Annotated[str, Option(metavar="TIME", help="Such as 30m, 12h or 7d.")] = "1d",
     challenge_window: Annotated[str, Option(metavar="TIME", help="How long a report can be rejected.")] = "1h",
     reward: Annotated[str, Option(metavar="COINS", help="One pot. A server that performs mints two.")] = "100",
     alpha: Alpha = DEFAULT_ALPHA_PPM / PPM,
-    name: Annotated[str, Option(help="The coin's name.")] = "Game of Trust",
-    symbol: Annotated[str, Option(help="The coin's symbol.")] = "TREP",
+    name: Annotated[str, Option(metavar="TEXT", help="The coin's name.")] = "Game of Trust",
+    symbol: Annotated[str, Option(metavar="TEXT", help="The coin's symbol.")] = "TREP",
     stake_token: Annotated[
         str | None,
         Option(metavar="ADDRESS", help="Users enter by locking this; `dev` makes a test token.", rich_help_panel=_OPEN),
@@ -37,9 +35,9 @@ def deploy(
     reveal_length: Annotated[
         str | None, Option(metavar="TIME", help="By default, an epoch's last quarter.", rich_help_panel=_OPEN)
     ] = None,
-    registrar: Holder = None,
-    reporter: Holder = None,
-    guardian: Holder = None,
+    registrar: Annotated[str | None, Option(metavar="ADDRESS", help="Admits members.", rich_help_panel=_ROLES)] = None,
+    reporter: Annotated[str | None, Option(metavar="ADDRESS", help="Records outcomes.", rich_help_panel=_ROLES)] = None,
+    guardian: Annotated[str | None, Option(metavar="ADDRESS", help="Rejects reports.", rich_help_panel=_ROLES)] = None,
     oracle: Annotated[
         list[str] | None, Option(metavar="ADDRESS", help="Repeat it for each oracle.", rich_help_panel=_ROLES)
     ] = None,
@@ -62,10 +60,9 @@ def deploy(
     from trep.chain.network import COIN_DECIMALS
     from trep.chain.rpc import DEFAULT_URL, Rpc
     from trep.cli.session import address_in, signer
-    from trep.files.writing import write_text
+    from trep.files.writing import require_writable, write_text
 
-    if deployment.is_dir() or not deployment.absolute().parent.is_dir():
-        raise InputError(f"{deployment} cannot be written; give --deployment a file in a folder that exists.")
+    require_writable(deployment, "--deployment")
     if deployment.exists() and not force:
         raise InputError(f"{deployment} exists; name another file with --deployment, or replace it with --force.")
     chain = Rpc(rpc or [DEFAULT_URL])

@@ -14,6 +14,7 @@ from trep.cli.output import note, show_json, show_result, show_table
 from trep.errors import InputError
 
 _BLOCK_SECONDS = 2
+_PORT = 8545
 
 
 class Action(StrEnum):
@@ -22,8 +23,8 @@ class Action(StrEnum):
 
 
 def devnet(
-    action: Annotated[Action, Argument(help="Start a chain, or skip ahead on the one that runs.")] = Action.START,
-    port: Annotated[int, Option(min=0, max=65535, help="The port to start it on.")] = 8545,
+    action: Annotated[Action, Argument(help="`start` a chain, or `skip` ahead on the one that runs.")] = Action.START,
+    port: Annotated[int, Option(min=0, max=65535, help="The port to start it on; 0 is any free one.")] = _PORT,
     ganache: Annotated[bool, Option("--ganache", help="Start Ganache, not Anvil.")] = False,
     to: Annotated[
         str, Option(metavar="WHEN", help="Skip to the next `epoch`, to the time to `reveal`, or by a time such as 1h.")
@@ -37,7 +38,11 @@ def devnet(
     Example: trep devnet, and in another terminal: trep devnet skip
     """
     if action is Action.SKIP:
+        if port != _PORT or ganache:
+            raise InputError("--port and --ganache start a chain; to skip on another, name it with --rpc.")
         _skip(to, deployment, rpc, as_json)
+    elif to != "epoch":
+        raise InputError("--to moves the clock of a chain that runs; write `trep devnet skip --to`.")
     else:
         _start(port, ganache, as_json)
 
@@ -62,7 +67,7 @@ def _start(port: int, ganache: bool, as_json: bool) -> None:
 
 
 def _skip(to: str, deployment: Path, urls: list[str] | None, as_json: bool) -> None:
-    from trep.chain.development import skip_to
+    from trep.chain.development import finalize, skip_to
     from trep.cli.session import connect
 
     network = connect(deployment, urls)
@@ -75,6 +80,7 @@ def _skip(to: str, deployment: Path, urls: list[str] | None, as_json: bool) -> N
     else:
         raise InputError("This game's endorsements are not sealed, so it has no time to reveal.")
     skip_to(network.rpc, target)
+    finalize(network.rpc)
     epoch = network.epoch()
     sentence = f"It is {'time to reveal in' if to == 'reveal' else 'now'} epoch {epoch}."
     show_result(as_json, sentence, epoch=epoch, timestamp=network.now())

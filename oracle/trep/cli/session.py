@@ -90,7 +90,10 @@ def next_members(network: Network) -> Directory:
 def _password() -> str:
     password = os.environ.get("TREP_PASSWORD")
     if password is None and (file := os.environ.get("TREP_PASSWORD_FILE")):
-        password = Path(file).read_text().rstrip("\r\n")
+        try:
+            password = Path(file).read_text(encoding="utf-8-sig").rstrip("\r\n")
+        except (OSError, UnicodeDecodeError):  # Its value is not repeated: it could be the password itself.
+            raise InputError("TREP_PASSWORD_FILE must name a readable file that holds the password in UTF-8.") from None
     if password is None and not sys.stdin.isatty():
         raise InputError("The keystore needs its password: set TREP_PASSWORD or TREP_PASSWORD_FILE.")
     return getpass.getpass("Keystore password: ") if password is None else password

@@ -6,8 +6,11 @@ import os
 import re
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+
+from trep.errors import InputError
 
 # An apostrophe keeps a cell from running as a formula, or its row from reading as a comment. A spreadsheet in
 # another locale starts a new cell after a semicolon, a tab or a line break, so those places are guarded too.
@@ -16,6 +19,22 @@ _DANGER = r"""(?='*[ "]*[-=+@#%`])"""
 _GUARD_WANTED = re.compile(_CELL_START + _DANGER)
 _GUARD = re.compile(_CELL_START + "'" + _DANGER)
 _PLAIN_NUMBER = re.compile(r"[-+][0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+
+
+def require_writable(path: Path, option: str, *, make_folder: bool = False) -> None:
+    """Asked before the work starts, so that a result that cannot be saved costs no time and no gas."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; give {option} a file.")
+    if path.exists() and not path.is_file():
+        return
+    folder = path.resolve().parent
+    try:
+        if make_folder:
+            folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        reason = "it is a file" if folder.is_file() else str(error.strerror).lower()
+        raise InputError(f"Cannot write in {folder} ({reason}); choose another place with {option}.") from None
 
 
 def write_text(path: Path, text: str) -> None:
