@@ -4,6 +4,7 @@ import stat
 import subprocess
 import sys
 import threading
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,11 @@ def test_every_command_has_an_example_and_json(trep):
         assert f"Example: trep {name}" in text
         assert "--json" in text
         assert not re.search(r"<(bool|int|float|str|path|list)|\[\[|x[<>]=", text)
+
+
+def test_the_version_is_the_projects(trep):
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert trep("--version").stdout == f"trep {version}\n"
 
 
 def test_amounts_are_exact_both_ways():

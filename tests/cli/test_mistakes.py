@@ -163,6 +163,15 @@ def test_there_is_nothing_to_claim(trep, refused, game):
     assert "nothing to claim" in refused("claim", "--wallet", 4)
 
 
+def test_a_database_cannot_be_written_or_a_cache_is_damaged(trep, refused, game, tmp_path):
+    assert "folder that can be written" in refused("oracle", "--once", "--db", ".")
+    (cache,) = (tmp_path / "trep-home/cache").glob("*.db")
+    cache.write_text("not a database" * 100)
+    finished = trep("status")
+    assert "Users: 3" in finished.stdout
+    assert "Delete it" in finished.stderr
+
+
 def test_a_plain_game_has_no_stakes_or_seals(refused, game):
     assert "no stakes" in refused("stake", 1, "--wallet", 1)
     assert "not sealed" in refused("reveal", "--wallet", 1)

@@ -1,7 +1,7 @@
 """The list of commands, grouped by who uses them."""
 
 import importlib
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
@@ -42,6 +42,21 @@ app = typer.Typer(
     # A traceback must never show local variables, which may hold a key.
     pretty_exceptions_enable=False,
 )
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"trep {version('game-of-trust')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None: ...
+
 
 GROUPS = {
     "Try it": ["demo", "score", "devnet"],

@@ -2,18 +2,13 @@
 
 import sys
 from contextlib import closing
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from trep.cli.logs import logging_to_stderr, until_stopped
 from trep.cli.options import DEFAULT_DEPLOYMENT, Database, DeploymentFile, Interval, Json, RpcUrls
 from trep.cli.output import progress_bar, show_result
-
-if TYPE_CHECKING:
-    from trep.chain.deployment import Deployment
-    from trep.node.store import Store
 
 LOOPBACK, DEFAULT_PORT = "127.0.0.1", 8000
 Port = Annotated[int, Option(min=0, max=65535, help="The page's port; 0 is any free one.")]
@@ -33,15 +28,17 @@ def serve(
     Example: trep serve --deployment deployment.json --rpc https://one.example
     """
     from trep.chain.rpc import DEFAULT_URL
-    from trep.cli.session import connect
+    from trep.cli.session import cached_store, connect
     from trep.node.follower import Follower
+    from trep.node.store import Store
     from trep.web.server import listen, serving, url_of
 
     network = connect(deployment, rpc)
     urls = rpc or [network.deployment.local_rpc or DEFAULT_URL]
     with (
         listen(host, port) as listener,
-        closing(_own_store(network.deployment, db)) as store,
+        # Not the other commands' cache, which a server would keep locked for as long as it runs.
+        closing(Store(network.deployment, db) if db else cached_store(network.deployment, "-serve")) as store,
         logging_to_stderr(as_json or not sys.stderr.isatty()),
         until_stopped(),
     ):
@@ -51,17 +48,3 @@ def serve(
             url = url_of(listener)
             show_result(as_json, f"The page is at {url}. Ctrl-C stops it.", url=url)
             watcher.wait()
-
-
-def _own_store(deployment: "Deployment", path: Path | None) -> "Store":
-    """Not the other commands' cache, which a server would keep locked for as long as it runs."""
-    from trep.home import home
-    from trep.node.database import DatabaseInUse
-    from trep.node.store import Store
-
-    if path:
-        return Store(deployment, path)
-    try:
-        return Store(deployment, home() / "cache" / f"{deployment.identity}-serve.db")
-    except DatabaseInUse:
-        return Store(deployment)

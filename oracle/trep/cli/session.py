@@ -60,9 +60,9 @@ def address_in(text: str, rpc: Rpc) -> str:
     raise InputError(f"{repr(text) if len(text) < 64 else 'That'} is not an address: 0x and 40 hexadecimal digits.")
 
 
-def cached_store(deployment: Deployment) -> Store:
+def cached_store(deployment: Deployment, suffix: str = "") -> Store:
     """The user's own copy of the game, so that a command reads only what is new. Failing that, a fresh one."""
-    path = home() / "cache" / f"{deployment.identity}.db"
+    path = home() / "cache" / f"{deployment.identity}{suffix}.db"
     try:
         return Store(deployment, path)
     except DatabaseInUse:

@@ -51,6 +51,8 @@ def open_database(path: Path | None, deployment: str, cursor: int) -> sqlite3.Co
             raise
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             raise DatabaseInUse(f"Another process is using {path}; give each its own with --db.") from None
+        if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY):
+            raise TrepError(f"Cannot write to {path}; give --db a file in a folder that can be written.") from None
         raise TrepError(f"Cannot use {path} ({error}); move it away, and it is rebuilt from the chain.") from None
     return connection
 
