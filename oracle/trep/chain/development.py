@@ -1,6 +1,7 @@
 """What only a development chain allows: moving its clock, making money, and sending for thousands of wallets."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from trep.chain.contract import Call
 from trep.chain.errors import ChainError, Reverted
@@ -47,10 +48,24 @@ def send_all(
     """One like call from each wallet, in no set order. Only the longest of each batch is simulated."""
     require_development(rpc)
     receipts: list[Receipt] = []
-    for first in range(0, len(calls), _BATCH):
-        progress(work, first, len(calls))
-        receipts += _send_batch(rpc, calls[first : first + _BATCH])
+    with _mining_by_hand(rpc):
+        for first in range(0, len(calls), _BATCH):
+            progress(work, first, len(calls))
+            receipts += _send_batch(rpc, calls[first : first + _BATCH])
     return receipts
+
+
+@contextmanager
+def _mining_by_hand(rpc: Rpc) -> Iterator[None]:
+    """Anvil's automine falls behind a flood, and then mines thousands of empty blocks before the next transaction."""
+    automatic = rpc.client == "anvil" and rpc.request("anvil_getAutomine")
+    if automatic:
+        rpc.request("evm_setAutomine", False)
+    try:
+        yield
+    finally:
+        if automatic:
+            rpc.request("evm_setAutomine", True)
 
 
 def _send_batch(rpc: Rpc, calls: Sequence[tuple[Wallet, Call]]) -> list[Receipt]:
@@ -66,7 +81,7 @@ def _send_batch(rpc: Rpc, calls: Sequence[tuple[Wallet, Call]]) -> list[Receipt]
 
     found: dict[str, Receipt] = {}
     for _ in range(_PATIENCE):
-        rpc.request("evm_mine")  # Anvil leaves some of a batch pending.
+        rpc.request("evm_mine")
         waiting = [(transaction,) for transaction in transactions if transaction not in found]
         for raw in filter(None, rpc.request_many("eth_getTransactionReceipt", waiting)):
             found[raw["transactionHash"]] = receipt = Receipt.from_json(raw)
