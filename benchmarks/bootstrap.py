@@ -6,23 +6,23 @@ python -m benchmarks.bootstrap
 from eth_account import Account
 
 from trep.chain.artifact import keccak
-from trep.chain.contract import Call
+from trep.chain.contracts.base import Call
 from trep.chain.deploy import deploy
-from trep.chain.development import skip_to
-from trep.chain.devnet import local_chain
+from trep.chain.dev.controls import skip_to
+from trep.chain.dev.devnet import local_chain
+from trep.chain.keys.wallets import development_wallet
 from trep.chain.network import Network
 from trep.chain.report import Report, pack_scores
-from trep.chain.rpc import Rpc
-from trep.chain.sender import Sender
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
-from trep.chain.wallets import development_wallet
+from trep.chain.transactions.sender import Sender
 from trep.cli.output import show_table
-from trep.client.members import add_members
+from trep.client.operator.members import add_members
 from trep.client.session import Session
 from trep.engine.specification import RULE_SET
 from trep.engine.units import MAX_SERVERS
 from trep.por.attester import heartbeat
-from trep.por.contract import MAX_COMMITTEE, Phase, ProofOfReputation, Rules
+from trep.por.contract import MAX_COMMITTEE, PorPhase, ProofOfReputation, Rules
 from trep.por.driver import take_over
 
 
@@ -51,7 +51,7 @@ def measure(rpc: Rpc) -> dict[str, int]:
 
     advance("begin")
     advance("close a slot with 128 silent")
-    while (state := por.state()).phase is Phase.VOTING:
+    while (state := por.state()).phase is PorPhase.VOTING:
         vote = state.attempt, state.slot, heartbeat(state.attempt, state.slot)
         signatures = [por.sign(wallets[member], *vote) for member in state.committee]
         send("one vote", por.contract.call("vote", *vote, signatures[:1]))
@@ -62,7 +62,7 @@ def measure(rpc: Rpc) -> dict[str, int]:
     # Rising scores make every server displace another, which is the most work.
     skip_to(rpc, network.schedule.start(state.epoch + 1))
     scores = pack_scores(range(MAX_SERVERS))
-    report = Report(state.epoch, RULE_SET, network.played(state.epoch).digest, bytes(32), 0, scores)
+    report = Report(state.epoch, RULE_SET, network.game.played(state.epoch).digest, bytes(32), 0, scores)
     for step in "vote", "finalize":
         sender.send(network.quorum.call(step, report))
     advance("seat the committee")

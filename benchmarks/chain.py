@@ -9,10 +9,10 @@ from web3 import HTTPProvider, Web3
 from benchmarks import graphs
 from benchmarks.measure import Row, require_agreement, show, timed
 from trep.chain.artifact import artifact
-from trep.chain.devnet import local_chain
+from trep.chain.dev.devnet import local_chain
 from trep.chain.events import decode_logs
-from trep.chain.logs import LogReader
-from trep.chain.rpc import Rpc
+from trep.chain.rpc.connection import Rpc
+from trep.chain.rpc.logs import LogReader
 from trep.demo.rehearsal import Rehearsal
 from trep.engine.scenario import Scenario
 from trep.engine.settlement import coins, settle

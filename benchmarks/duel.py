@@ -16,17 +16,17 @@ from benchmarks import graphs
 from benchmarks.epoch import REWARD, account, settle_next
 from benchmarks.machine import fill, trace_of
 from benchmarks.measure import Row, peak_megabytes, require_agreement, show
-from trep.chain.contract import Contract
+from trep.chain.contracts.base import Contract
 from trep.chain.deploy import deploy
 from trep.chain.deployment import Deployment
-from trep.chain.development import fund, skip_to
-from trep.chain.devnet import local_chain
+from trep.chain.dev.controls import fund, skip_to
+from trep.chain.dev.devnet import local_chain
+from trep.chain.keys.wallets import development_wallet
 from trep.chain.network import Network
 from trep.chain.report import Report, pack_outcomes
-from trep.chain.rpc import Rpc
-from trep.chain.sender import Sender
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
-from trep.chain.wallets import development_wallet
+from trep.chain.transactions.sender import Sender
 from trep.demo.liars import thief
 from trep.demo.rehearsal import Rehearsal
 from trep.demo.sample import sample_network
@@ -34,8 +34,8 @@ from trep.engine.units import MAX_ENTRIES, MAX_SERVERS
 from trep.engine.vectors import normalise
 from trep.machine.trace import Trace
 from trep.node.duels.player import Player
-from trep.node.follower import Follower
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 
 USERS, SERVERS = 1_000_000, 1000
 DUEL_GAS, MOVE_GAS, MORE_GAS, MOVE_SECONDS, MEGABYTES = 2_000_000, 3_000_000, 150_000, 60, 4000

@@ -11,12 +11,12 @@ import numpy as np
 from benchmarks import graphs
 from benchmarks.measure import WAYS, Row, in_new_process, loops, require_agreement, show, timed
 from trep.chain.deployment import CONTRACTS, Deployment
-from trep.chain.events import Kind, end_of
+from trep.chain.events import EventKind, end_of
 from trep.chain.report import pack_outcomes
-from trep.chain.rpc import Block
+from trep.chain.rpc.connection import Block
 from trep.engine.units import DEFAULT_ALPHA_PPM, SCORE
 from trep.node.replay import settle_epoch
-from trep.node.store import Store
+from trep.node.storage.store import Store
 
 SIZES = (10_000, 100_000, 1_000_000)
 MEMORY_LIMIT = 2000
@@ -117,11 +117,11 @@ def _blocks(shape: str, users: int, servers: int) -> Iterator[list[tuple[int, in
     """An epoch's events, then its outcomes, twice. In the second epoch some users send their vectors again."""
     vectors = graphs.SHAPES[shape](graphs.vectors(users, servers))
     words = b"".join(word.to_bytes(32) for word in pack_outcomes(graphs.outcomes(servers)))
-    members = [(Kind.SERVER, 0, server, account(users + server + 1) + b"\1") for server in range(servers)]
-    members += [(Kind.USER, 0, user, account(user + 1) + (1).to_bytes(8)) for user in range(users)]
+    members = [(EventKind.SERVER, 0, server, account(users + server + 1) + b"\1") for server in range(servers)]
+    members += [(EventKind.USER, 0, user, account(user + 1) + (1).to_bytes(8)) for user in range(users)]
     for epoch, step in (0, 1), (1, REPLACED_EVERY):
-        yield members + [(Kind.VECTOR, epoch, user, vectors[user]) for user in range(0, users, step)]
-        yield [(Kind.OUTCOMES, epoch + 1, 0, words)]
+        yield members + [(EventKind.VECTOR, epoch, user, vectors[user]) for user in range(0, users, step)]
+        yield [(EventKind.OUTCOMES, epoch + 1, 0, words)]
         members = []
 
 

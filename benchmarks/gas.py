@@ -23,7 +23,7 @@ from web3.types import RPCEndpoint
 
 from benchmarks.measure import Row, require_agreement, show
 from trep.chain.artifact import artifact
-from trep.chain.devnet import local_chain
+from trep.chain.dev.devnet import local_chain
 from trep.engine import vectors
 
 EAS = "@ethereum-attestation-service/eas-contracts@1.9.0"

@@ -10,14 +10,14 @@ from pathlib import Path
 from benchmarks import graphs
 from benchmarks.chain import named
 from benchmarks.measure import Row, require_agreement, show, timed
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
+from trep.chain.dev.devnet import local_chain
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
 from trep.demo.rehearsal import Rehearsal
 from trep.engine.graph import Graph
-from trep.node.follower import Follower
-from trep.node.oracle import Oracle
-from trep.node.store import Store
+from trep.node.oracle.oracle import Oracle
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 
 USERS, SERVERS, REPLACED = 2000, 100, 50
 SAMPLE = 5

@@ -11,20 +11,23 @@ from pathlib import Path
 from benchmarks import graphs
 from benchmarks.epoch import DEPLOYMENT, REPLACED_EVERY, REWARD, account, settle_next
 from benchmarks.measure import Row, in_new_process, require_agreement, show, timed
-from trep.chain.contract import Contract
+from trep.chain.contracts.base import Contract
+from trep.chain.contracts.game import PlainGame
+from trep.chain.contracts.registry import AdmissionRegistry
+from trep.chain.contracts.settlement import SettlementContract
 from trep.chain.deployment import Deployment
-from trep.chain.devnet import local_chain
-from trep.chain.events import Event, Kind, end_of
+from trep.chain.dev.devnet import local_chain
+from trep.chain.events import Event, EventKind, end_of
+from trep.chain.keys.wallets import development_wallet
 from trep.chain.report import pack_outcomes
-from trep.chain.rpc import Block, Rpc
-from trep.chain.sender import Sender
-from trep.chain.wallets import development_wallet
+from trep.chain.rpc.connection import Block, Rpc
+from trep.chain.transactions.sender import Sender
 from trep.engine.units import DEFAULT_ALPHA_PPM, MAX_ENTRIES, MAX_SERVERS
 from trep.engine.vectors import normalise
-from trep.machine.inputs import Terms
+from trep.machine.inputs import MachineTerms
 from trep.machine.trace import STEPS, Trace
 from trep.node.duels.traces import deploy_machine, stored_checkpoint, stored_trace
-from trep.node.store import Store
+from trep.node.storage.store import Store
 
 USERS, SERVERS = 1_000_000, 1000
 MOVE_SECONDS, MEGABYTES, STEP_GAS = 60, 4000, 3_000_000
@@ -86,14 +89,14 @@ def fill(path: Path, vectors: list[bytes], servers: int, deployment: Deployment 
 
     def events() -> Iterator[Event]:
         for server in range(servers):
-            yield next(positions), Kind.SERVER, 0, server, account(users + server + 1) + b"\1"
+            yield next(positions), EventKind.SERVER, 0, server, account(users + server + 1) + b"\1"
         for user in range(users):
-            yield next(positions), Kind.USER, 0, user, account(user + 1) + (1).to_bytes(8)
+            yield next(positions), EventKind.USER, 0, user, account(user + 1) + (1).to_bytes(8)
         for epoch in range(3):
             for user in range(0, users, REPLACED_EVERY if epoch else 1):
-                yield next(positions), Kind.VECTOR, epoch, user, vectors[user]
+                yield next(positions), EventKind.VECTOR, epoch, user, vectors[user]
             if epoch:
-                yield next(positions), Kind.OUTCOMES, epoch, 0, words
+                yield next(positions), EventKind.OUTCOMES, epoch, 0, words
 
     with closing(Store(deployment, path)) as store:
         store.append(events(), [], Block(deployment.start_block, bytes(32), 0))
@@ -102,7 +105,7 @@ def fill(path: Path, vectors: list[bytes], servers: int, deployment: Deployment 
 def trace_of(path: Path, epoch: int, deployment: Deployment = DEPLOYMENT) -> Trace:
     """Of an epoch that `settle_next` has settled."""
     with closing(Store(deployment, path)) as store:
-        trace = stored_trace(store, deployment, Terms(DEFAULT_ALPHA_PPM, REWARD), epoch)
+        trace = stored_trace(store, deployment, MachineTerms(DEFAULT_ALPHA_PPM, REWARD), epoch)
         result = store.last_result(up_to=epoch)
     require_agreement(result is not None and trace.report_hash == result.report.hash, f"the report of epoch {epoch}")
     return trace
@@ -142,9 +145,9 @@ def _proven(trace: Trace, number: int) -> Proven:
 
 def _deploy(sender: Sender) -> Contract:
     """No account here has both roles, so an empty registry answers a step as the true one would."""
-    registry = sender.deploy("AdmissionRegistry", 0, 86_400, sender.address)
-    game = sender.deploy("PlainGame", registry.address, DEFAULT_ALPHA_PPM, sender.address)
-    return deploy_machine(sender, sender.deploy("Settlement", game.address, REWARD, "", "").address)
+    registry = sender.deploy(AdmissionRegistry.creation(0, 86_400, sender.address))
+    game = sender.deploy(PlainGame.creation(registry.address, DEFAULT_ALPHA_PPM, sender.address))
+    return deploy_machine(sender, sender.deploy(SettlementContract.creation(game.address, REWARD, "", "")).address)
 
 
 def _dearest(work: str, steps: list[Proven], sender: Sender, machine: Contract) -> Row:

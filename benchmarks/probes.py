@@ -89,16 +89,16 @@ def bare_loop(urls: list[str]) -> Timing:
 
 def panel_gas() -> list[int]:
     """The gas of each vote, where the panel is so split that only the last one decides."""
+    from trep.chain.contracts.panel import panel_of
     from trep.chain.deploy import deploy
-    from trep.chain.development import fund, skip_to
-    from trep.chain.devnet import local_chain
+    from trep.chain.dev.controls import fund, skip_to
+    from trep.chain.dev.devnet import local_chain
+    from trep.chain.keys.wallets import development_wallet
     from trep.chain.network import Network
-    from trep.chain.panel import panel_of
     from trep.chain.report import pack_outcomes
-    from trep.chain.rpc import Rpc
-    from trep.chain.sender import Sender
+    from trep.chain.rpc.connection import Rpc
     from trep.chain.terms import Terms
-    from trep.chain.wallets import development_wallet
+    from trep.chain.transactions.sender import Sender
 
     with local_chain() as url:
         rpc, random = Rpc([url]), Random(1)
@@ -113,9 +113,9 @@ def panel_gas() -> list[int]:
 
         panel, votes = panel_of(network.game), [[random.random() < 0.5 for _ in range(MOST_SERVERS)] for _ in senders]
         assert panel
-        gas = [panel.vote(sender, 1, pack_outcomes(vote)).gas for sender, vote in zip(senders, votes, strict=True)]
+        gas = [sender.send(panel.vote(1, pack_outcomes(vote))).gas for sender, vote in zip(senders, votes, strict=True)]
         performed = sum(sum(column) > REPORTERS // 2 for column in zip(*votes, strict=True))
-        require_agreement(network.played(1).correct_so_far == performed, "the panel's count")
+        require_agreement(network.game.played(1).correct_so_far == performed, "the panel's count")
     return gas
 
 

@@ -12,16 +12,16 @@ from typing import cast
 from benchmarks import graphs
 from benchmarks.epoch import DEPLOYMENT, REWARD, account, settle_next
 from benchmarks.measure import Row, require_agreement, show, timed
-from trep.chain.events import Event, Kind, end_of
+from trep.chain.events import Event, EventKind, end_of
 from trep.chain.network import Network
 from trep.chain.report import pack_outcomes
-from trep.chain.rpc import Block
+from trep.chain.rpc.connection import Block
 from trep.engine.units import DEFAULT_ALPHA_PPM
-from trep.node.follower import Follower
 from trep.node.record.falls import falls
 from trep.node.record.sheets import line_of
 from trep.node.record.track import Track
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 
 GAMES = (2000, 200), (100_000, 5)
 """Users and epochs."""
@@ -66,14 +66,14 @@ def events(users: int, epochs: int) -> Iterator[Event]:
     """Each epoch has outcomes of its own, and some users take their neighbour's vector."""
     vectors, positions = graphs.vectors(users, SERVERS), count(end_of(0) + 1)
     for server in range(SERVERS):
-        yield next(positions), Kind.SERVER, 0, server, account(users + server + 1) + b"\1"
+        yield next(positions), EventKind.SERVER, 0, server, account(users + server + 1) + b"\1"
     for user in range(users):
-        yield next(positions), Kind.USER, 0, user, account(user + 1) + (1).to_bytes(8)
+        yield next(positions), EventKind.USER, 0, user, account(user + 1) + (1).to_bytes(8)
     for epoch in range(epochs):
         for user in range(epoch % REPLACED_EVERY, users, REPLACED_EVERY if epoch else 1):
-            yield next(positions), Kind.VECTOR, epoch, user, vectors[(user + epoch) % users]
+            yield next(positions), EventKind.VECTOR, epoch, user, vectors[(user + epoch) % users]
         words = b"".join(word.to_bytes(32) for word in pack_outcomes(graphs.outcomes(SERVERS, seed=epoch)))
-        yield next(positions), Kind.OUTCOMES, epoch + 1, 0, words
+        yield next(positions), EventKind.OUTCOMES, epoch + 1, 0, words
 
 
 if __name__ == "__main__":

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from left_out import NO_TRUST_NETWORKS
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
+from trep.chain.dev.devnet import local_chain
+from trep.chain.rpc.connection import Rpc
 
 
 @pytest.fixture(autouse=True)

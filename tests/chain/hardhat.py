@@ -8,8 +8,8 @@ import tempfile
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from tests.faults.game import wait_for
-from trep.chain.devnet import free_port
+from tests.support.game import wait_for
+from trep.chain.dev.devnet import free_port
 
 CONFIG = Path(__file__).with_name("hardhat.config.js")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from trep.chain import anvil
+from trep.chain.dev import anvil
 from trep.chain.errors import ChainError
 
 # npm's third argument is the folder to install into.

@@ -5,10 +5,10 @@ import json
 import pytest
 
 from tests.chain.hardhat import hardhat_chain
-from tests.faults.game import PERFORMED, POTS, Game
+from tests.support.game import PERFORMED, POTS, Game
 from trep.chain.errors import Reverted
 from trep.chain.report import pack_outcomes
-from trep.chain.rpc import Rpc
+from trep.chain.rpc.connection import Rpc
 
 
 @pytest.fixture(scope="module")

@@ -9,8 +9,8 @@ from Crypto.Cipher import AES
 from eth_account import Account
 from eth_utils import keccak
 
-from trep.chain.keystores import read_password
-from trep.chain.wallets import wallet_from_keystore
+from trep.chain.keys.keystores import read_password
+from trep.chain.keys.wallets import wallet_from_keystore
 from trep.errors import InputError
 
 KEY = bytes(range(1, 33))

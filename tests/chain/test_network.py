@@ -1,10 +1,10 @@
 import pytest
 
 from trep.chain.deployment import CONTRACTS, Deployment
-from trep.chain.devnet import local_chain
+from trep.chain.dev.devnet import local_chain
 from trep.chain.errors import Unavailable, WrongChain
 from trep.chain.network import Network
-from trep.chain.rpc import Rpc
+from trep.chain.rpc.connection import Rpc
 
 
 def test_a_node_that_is_still_syncing_is_waited_for_and_one_that_is_past_the_game_is_not():

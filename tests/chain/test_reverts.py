@@ -1,8 +1,8 @@
 import pytest
 
 from trep.chain.artifact import artifact, errors
-from trep.chain.reverts import explain, revert_in
-from trep.chain.sentences import SENTENCES
+from trep.chain.rpc.revert_messages import SENTENCES
+from trep.chain.rpc.reverts import explain, revert_in
 
 WRONG_SUM = artifact("PlainGame").entries["WrongSum"].encode(999_999)
 LIBRARY_ERRORS = ("ECDSA", "ERC20", "ERC2612", "Ownable", "Reentrancy", "InvalidShortString", "StringTooLong")

@@ -5,21 +5,21 @@ from pathlib import Path
 
 import pytest
 
-from tests.release.contracts import deploy_released
+from tests.support.released_contracts import deploy_released
 from trep.chain import moves
 from trep.chain.deploy import deploy
 from trep.chain.deployment import Deployment
-from trep.chain.development import skip_to
+from trep.chain.dev.controls import skip_to
+from trep.chain.keys.wallets import development_wallet
 from trep.chain.network import Network
-from trep.chain.relay import send_moves
-from trep.chain.sender import Sender
-from trep.chain.sentences import SENTENCES
+from trep.chain.rpc.revert_messages import SENTENCES
+from trep.chain.signed_moves import send_moves
 from trep.chain.terms import Terms
-from trep.chain.wallets import development_wallet
-from trep.client.members import add_members
+from trep.chain.transactions.sender import Sender
+from trep.client.operator.members import add_members
 from trep.client.session import Session
-from trep.node.follower import Follower
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 
 VECTOR, SALT, DEADLINE = bytes.fromhex("8000000f4240"), bytes(range(32)), 2**40
 

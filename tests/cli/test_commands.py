@@ -11,8 +11,8 @@ import pytest
 from eth_account import Account
 
 from trep.amounts import from_units, to_units
-from trep.chain.development import skip_to
-from trep.chain.wallets import development_wallet
+from trep.chain.dev.controls import skip_to
+from trep.chain.keys.wallets import development_wallet
 from trep.cli.app import AUDIENCES
 from trep.cli.session import connect
 

@@ -15,7 +15,7 @@ import psutil
 import pytest
 from eth_account import Account
 
-from trep.chain.devnet import free_port, local_chain
+from trep.chain.dev.devnet import free_port, local_chain
 
 KEY = "0x" + "5a" * 32
 

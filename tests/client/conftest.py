@@ -1,8 +1,8 @@
 import pytest
 
 import trep as library
-from trep.chain.development import skip_to
-from trep.chain.wallets import development_wallet
+from trep.chain.dev.controls import skip_to
+from trep.chain.keys.wallets import development_wallet
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.web.games import served
+from tests.support.served_games import served
 from trep import Client
 from trep.chain.deployment import Deployment
 

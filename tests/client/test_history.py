@@ -10,23 +10,23 @@ import requests
 from pytest import approx
 from scipy.stats import binomtest, mannwhitneyu
 
-from tests.client import story
-from tests.client.story import EPOCHS, USERS, reputation, user_coins
-from tests.web.games import example, served
+from tests.support import story
+from tests.support.served_games import example, served
+from tests.support.story import EPOCHS, USERS, reputation, user_coins
 from trep import InputError
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
+from trep.chain.dev.devnet import local_chain
+from trep.chain.keys.wallets import development_wallet
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
-from trep.chain.wallets import development_wallet
-from trep.client.client import client_on
+from trep.client.client import Client
 from trep.client.results import to_json
 from trep.client.session import Session
 from trep.demo.rehearsal import Rehearsal
 from trep.engine.graph import Graph
 from trep.engine.scenario import Scenario
 from trep.engine.vectors import encode
-from trep.node.follower import Follower
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 
 COIN = 10**18
 
@@ -180,7 +180,7 @@ def test_a_long_history_reads_each_event_once_and_then_no_more(told, monkeypatch
     from_vectors, read = Graph.from_vectors, follower.store.events
     monkeypatch.setattr(Graph, "from_vectors", lambda *given: graphs.append(1) or from_vectors(*given))
     monkeypatch.setattr(follower.store, "events", lambda *span: (events.append(each) or each for each in read(*span)))
-    client = client_on(Session(network, follower=follower))
+    client = Client(Session(network, follower=follower))
 
     assert client.history("cat") == expected
     assert max(events.count(event) for event in events if event[2] < 5) <= 2  # Opening a snapshot peeks at the first.

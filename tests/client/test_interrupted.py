@@ -7,9 +7,10 @@ from pathlib import Path
 import pytest
 
 from trep import Client
-from trep.chain.development import skip_to
-from trep.chain.rpc import Rpc
-from trep.client import claims, members
+from trep.chain.dev.controls import skip_to
+from trep.chain.rpc.connection import Rpc
+from trep.client.operator import members
+from trep.client.user import claims
 
 
 class Killed(BaseException):
@@ -83,7 +84,7 @@ def test_an_unfinished_deploy_is_not_mixed_with_another(trep, anvil, monkeypatch
         raise Killed
 
     with monkeypatch.context() as patch, pytest.raises(Killed):
-        patch.setattr("trep.client.deploying.write_text", killed)
+        patch.setattr("trep.client.operator.deploying.write_text", killed)
         trep("deploy", "--rpc", anvil, "--wallet", 0)
     assert "other options" in trep("deploy", "--rpc", anvil, "--reward", 5, "--wallet", 0, status=1).stderr
     Path("deployment.json").write_text("another game's")
@@ -102,7 +103,7 @@ def test_stake_is_taken_once(persevere, deploy, trep):
 def test_register_relay_and_claim_do_nothing_twice(persevere, deploy, wallets, rpc, monkeypatch):
     for module in members, claims:
         monkeypatch.setattr(module, "_BATCH", 2)
-    monkeypatch.setattr("trep.chain.relay._BATCH", 2)
+    monkeypatch.setattr("trep.chain.signed_moves._BATCH", 2)
     game = deploy()
     _, transactions = persevere("register", "--user", "annie=1", *(f"--user=u{n}={n}" for n in (7, 8, 9)))
     assert (transactions, game.status().users, game.account("annie").weight) == (3, 6, 1)  # Ann leaves, then four join.

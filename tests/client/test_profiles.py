@@ -6,9 +6,9 @@ import pytest
 
 import trep as library
 from trep.chain.artifact import artifact
-from trep.chain.profiles import PROXY, PROXY_CODE, profiles_address, profiles_contract
-from trep.chain.rpc import Rpc
-from trep.chain.sender import Sender
+from trep.chain.contracts.profiles import PROXY, PROXY_CODE, profiles_address, profiles_contract
+from trep.chain.rpc.connection import Rpc
+from trep.chain.transactions.sender import Sender
 from trep.client.results import Profile
 
 ADDRESS = "0xaF539C48A484BE60C17fE4EA6e3961D2926bF300"

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from tests.engine import references
-from tests.engine.games import EXTREMES, SHAPES, WORKED_EXAMPLE, random_game, row
+from tests.support.graphs import EXTREMES, SHAPES, WORKED_EXAMPLE, random_game, row
 from trep import InputError
 from trep.engine.contribution import backers, expected_earnings, sources
 from trep.engine.vectors import encode

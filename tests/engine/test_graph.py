@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 import trep
-from tests.engine.games import WORKED_EXAMPLE, Game, random_row
+from tests.support.graphs import WORKED_EXAMPLE, Game, random_row
 from trep import PPM, Graph, InputError
 from trep.engine import graph as graph_module
 from trep.engine.vectors import encode

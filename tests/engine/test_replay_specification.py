@@ -1,6 +1,6 @@
 import pytest
 
-from tests.engine.histories import CASES, PUBLISHED, events_of, game_of, reports_of
+from tests.support.histories import CASES, PUBLISHED, events_of, game_of, reports_of
 from trep.engine.replay_specification import replay
 from trep.engine.specification import RULE_SET
 

@@ -10,7 +10,7 @@ import pytest
 
 import trep
 from tests.engine import references
-from tests.engine.games import EXTREMES, SHAPES, WORKED_EXAMPLE, Game, chain, random_game, row
+from tests.support.graphs import EXTREMES, SHAPES, WORKED_EXAMPLE, Game, chain, random_game, row
 from trep import POT, SCORE
 from trep.engine import solves, specification, vectors
 from trep.engine.settlement import coins

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.engine import references
-from tests.engine.games import Game, random_game, random_row, row
+from tests.support.graphs import Game, random_game, random_row, row
 
 STAKE = 1000
 OTHERS = [row(servers={0: 5, 1: 3, 2: 1}), row({0: 1}, {1: 1, 2: 1}), row({1: 1})]

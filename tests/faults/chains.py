@@ -6,7 +6,7 @@ from eth_account.typed_transactions import TypedTransaction
 from eth_utils import keccak
 from hexbytes import HexBytes
 
-from tests.faults.faults import error, failing, lagging
+from tests.support.faults import error, failing, lagging
 
 GAS_PRICE_ORACLE = "0x420000000000000000000000000000000000000F"
 

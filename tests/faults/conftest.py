@@ -2,11 +2,11 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from tests.faults.game import Game
-from tests.faults.processes import Daemon
-from tests.faults.proxy import Proxy
-from trep.chain import endpoint
-from trep.chain.devnet import local_chain
+from tests.support.game import Game
+from tests.support.processes import Daemon
+from tests.support.proxy import Proxy
+from trep.chain.dev.devnet import local_chain
+from trep.chain.rpc import endpoint
 
 
 @pytest.fixture(autouse=True)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.faults.faults import error, lagging, no_finalized_tag
+from tests.support.faults import error, lagging, no_finalized_tag
 from trep.chain.errors import Refused, Reverted, Unavailable
 
 NO_TAG = error(-32602, "invalid block tag")

@@ -5,23 +5,25 @@ import time
 import pytest
 
 from tests.faults import chains
-from tests.faults.faults import error, failing, gone, lost_answer
-from tests.faults.game import Game
-from tests.release.contracts import released_contract
-from trep.chain import delivery
-from trep.chain.capacity import capacity_warning, finalization_gas, most_servers
-from trep.chain.contract import Call, Contract, creation
+from tests.support.faults import error, failing, gone, lost_answer
+from tests.support.game import Game
+from tests.support.released_contracts import released_contract
+from trep.chain.contracts.base import Call
+from trep.chain.contracts.settlement import SettlementContract
+from trep.chain.contracts.token import DevToken
 from trep.chain.deploy import deploy
-from trep.chain.devnet import local_chain
+from trep.chain.dev.devnet import local_chain
 from trep.chain.errors import ChainError, Reverted, TooBig, Unconfirmed
-from trep.chain.fees import GWEI
+from trep.chain.keys.wallets import development_wallet
 from trep.chain.network import Network
-from trep.chain.rpc import Rpc
-from trep.chain.sender import Attempt, Sender
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
-from trep.chain.wallets import development_wallet
+from trep.chain.transactions import delivery
+from trep.chain.transactions.capacity import capacity_warning, finalization_gas, most_servers
+from trep.chain.transactions.fees import GWEI
+from trep.chain.transactions.sender import Attempt, Sender
 
-TOKEN = creation("DevToken")
+TOKEN = DevToken.creation().call
 SERVERS = [f"0x{number:040d}" for number in range(1, 121)]
 
 
@@ -189,10 +191,10 @@ def test_the_stand_in_costs_a_little_more_than_finalizing(rpc, servers, gas):
 def test_the_stand_in_follows_the_settlement_that_a_game_has(rpc, anvil):
     """With the bytecode of release a2ff623, finalizing 4,096 scores uses 8,977,453 gas."""
     terms = SERVERS[0], 1, "Trust", "TRUST"
-    older = Contract(rpc, "Settlement", released_contract(anvil, "Settlement", *terms).address)
+    older = SettlementContract(rpc, released_contract(anvil, "Settlement", *terms).address)
     assert 8_977_453 * 1.04 < finalization_gas(rpc, 4096, older) < 8_977_453 * 1.3
-    present = Sender(rpc, development_wallet(rpc, 0)).send(creation("Settlement", *terms)).created
-    assert finalization_gas(rpc, 4096, Contract(rpc, "Settlement", present)) == finalization_gas(rpc, 4096)
+    present = Sender(rpc, development_wallet(rpc, 0)).send(SettlementContract.creation(*terms).call).created
+    assert finalization_gas(rpc, 4096, SettlementContract(rpc, present)) == finalization_gas(rpc, 4096)
 
 
 def test_a_chain_that_cannot_finalize_every_game_says_how_many_servers_it_can(bare, through):
@@ -263,7 +265,7 @@ def test_an_idle_ganache_ends_its_epochs():
 
 
 def test_the_commands_stake_on_early_receipts_and_warn_of_dear_state(bare, behind, trep):
-    token = Sender(bare.rpc, bare.wallet).deploy("DevToken")
+    token = Sender(bare.rpc, bare.wallet).deploy(DevToken.creation())
     Sender(bare.rpc, bare.wallet).send(token.call("mint", bare.wallet.address, 10**18))
     signed = "--rpc", behind(bare, chains.preconfirmed(), chains.dear()).url, "--wallet", 0
     assert "4,096 servers could not be finalized" in trep("deploy", "--stake-token", token.address, *signed).stderr

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 import pytest
 
 from tests.faults import chains
-from tests.faults.faults import error, failing, gone, log_limit, no_finalized_tag, other_chain, pruned
+from tests.support.faults import error, failing, gone, log_limit, no_finalized_tag, other_chain, pruned
 from trep import Client
-from trep.chain.devnet import local_chain
+from trep.chain.dev.devnet import local_chain
 
 KEY = "5a" * 32
 

@@ -6,12 +6,12 @@ import pytest
 import requests
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.faults.faults import CLAIMED, ENDORSED, OUTAGES, dropping, failing, lost_answer, pruned, times
-from tests.faults.game import ORACLES, wait_for
-from tests.node.duels.arena import BOND, CLOCK, WINDOW, Arena
-from trep.chain.devnet import free_port
+from tests.support.arena import BOND, CLOCK, WINDOW, Arena
+from tests.support.faults import CLAIMED, ENDORSED, OUTAGES, dropping, failing, lost_answer, pruned, times
+from tests.support.game import ORACLES, wait_for
+from trep.chain.dev.devnet import free_port
 from trep.chain.errors import ChainError
-from trep.node.follower import DigestMismatch
+from trep.node.sync.follower import DigestMismatch
 
 
 @pytest.fixture

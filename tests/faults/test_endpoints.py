@@ -6,7 +6,7 @@ import traceback
 
 import pytest
 
-from tests.faults.faults import (
+from tests.support.faults import (
     OUTAGES,
     RATE_LIMITS,
     error,
@@ -17,10 +17,10 @@ from tests.faults.faults import (
     other_chain,
     times,
 )
-from tests.faults.proxy import Http
-from trep.chain import endpoint
+from tests.support.proxy import Http
 from trep.chain.errors import ChainError, Unavailable, WrongChain
-from trep.chain.rpc import Rpc
+from trep.chain.rpc import endpoint
+from trep.chain.rpc.connection import Rpc
 
 FAILURES = RATE_LIMITS | OUTAGES
 

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.faults.faults import (
+from tests.support.faults import (
     ENDORSED,
     NAMED,
     OUTCOMES,
@@ -21,7 +21,7 @@ from tests.faults.faults import (
 )
 from trep.errors import InputError
 from trep.node.directory import Directory, address_of
-from trep.node.follower import DigestMismatch
+from trep.node.sync.follower import DigestMismatch
 
 NEWCOMER = "0x" + "44" * 20
 

@@ -5,14 +5,14 @@ import json
 
 import pytest
 
-from tests.faults.faults import lagging, no_old_state, pruned
-from tests.faults.game import Game
-from trep.chain.devnet import local_chain
-from trep.chain.events import LOG_BITS, Kind, block_of
+from tests.support.faults import lagging, no_old_state, pruned
+from tests.support.game import Game
+from trep.chain.dev.devnet import local_chain
+from trep.chain.events import LOG_BITS, EventKind, block_of
 from trep.errors import InputError, TrepError
-from trep.node import archive
 from trep.node.directory import Directory, address_of
-from trep.node.inputs import export_inputs, import_inputs
+from trep.node.sync import backup_file as archive
+from trep.node.sync.backup import export_inputs, import_inputs
 
 NEWCOMER = "0x" + "44" * 20
 
@@ -91,23 +91,23 @@ def squeezed(events):
 def reordered(events):
     """Neither hash changes if a later epoch's admission comes before an endorsement, but the epoch's graph would."""
     squeezed(events)
-    events.append(events.pop(last(events, Kind.VECTOR)))
+    events.append(events.pop(last(events, EventKind.VECTOR)))
 
 
 def early_vector(events):
     squeezed(events)
-    events.insert(0, events.pop(next(place for place, event in enumerate(events) if event[1] == Kind.VECTOR)))
+    events.insert(0, events.pop(next(place for place, event in enumerate(events) if event[1] == EventKind.VECTOR)))
 
 
 FORGERIES = {
-    "an outcome": (replacing(Kind.OUTCOMES, (7).to_bytes(32)), "up to epoch 2 do not match the chain's digest"),
-    "a vector after the last digest": (replacing(Kind.VECTOR, bytes.fromhex("8000000f4240")), "running hashes"),
-    "no last vector": (without(Kind.VECTOR), "running hashes"),
-    "no last outcomes": (without(Kind.OUTCOMES), "running hashes"),
-    "a name with no admission": (without(Kind.SERVER), "out of order"),
+    "an outcome": (replacing(EventKind.OUTCOMES, (7).to_bytes(32)), "up to epoch 2 do not match the chain's digest"),
+    "a vector after the last digest": (replacing(EventKind.VECTOR, bytes.fromhex("8000000f4240")), "running hashes"),
+    "no last vector": (without(EventKind.VECTOR), "running hashes"),
+    "no last outcomes": (without(EventKind.OUTCOMES), "running hashes"),
+    "a name with no admission": (without(EventKind.SERVER), "out of order"),
     "the order of the two contracts": (reordered, "out of order"),
     "a vector before its user": (early_vector, "out of order"),
-    "a value's length": (replacing(Kind.SERVER, b"\1"), "malformed"),
+    "a value's length": (replacing(EventKind.SERVER, b"\1"), "malformed"),
     "the blocks": (squeezed, "running hashes"),
     "a block to come": (lambda events: 2**63 >> LOG_BITS, "wait for it to catch up"),
 }
@@ -136,9 +136,9 @@ def test_a_forged_file_is_refused_by_name_and_leaves_nothing(old, forgetful, tmp
 
 def test_a_forged_file_is_refused_by_a_node_that_does_not_need_it(old, tmp_path):
     def cut(events):
-        del events[last(events, Kind.SERVER) :]
+        del events[last(events, EventKind.SERVER) :]
 
-    for change, words in (without(Kind.OUTCOMES), "inputs differ"), (cut, "lacks inputs"):
+    for change, words in (without(EventKind.OUTCOMES), "inputs differ"), (cut, "lacks inputs"):
         with pytest.raises(InputError, match=words):
             import_inputs(old.follower, forge(old, tmp_path / "forged.gz", change))
 
@@ -174,7 +174,7 @@ def test_an_imported_name_picks_no_address_until_the_chain_or_the_user_confirms_
     def members(follower):
         return Directory(follower, 5)
 
-    false = forge(old, tmp_path / "renamed.gz", replacing(Kind.NAME, bytes.fromhex(NEWCOMER[2:]) + b"best"))
+    false = forge(old, tmp_path / "renamed.gz", replacing(EventKind.NAME, bytes.fromhex(NEWCOMER[2:]) + b"best"))
     import_inputs(follower := old.node(forgetful).follower, false)
     with pytest.raises(InputError, match="may not be the name of"):
         members(follower).find("best")

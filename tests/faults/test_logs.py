@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.faults.faults import (
+from tests.support.faults import (
     ENDORSED,
     OUTCOMES,
     dropping,
@@ -14,12 +14,12 @@ from tests.faults.faults import (
     span_of,
     times,
 )
-from tests.faults.proxy import Http, Stall
+from tests.support.proxy import Http, Stall
 from trep.chain.errors import Refused
 from trep.chain.events import block_of
-from trep.chain.logs import LogReader
-from trep.chain.rpc import Rpc
-from trep.node.follower import DigestMismatch
+from trep.chain.rpc.connection import Rpc
+from trep.chain.rpc.logs import LogReader
+from trep.node.sync.follower import DigestMismatch
 
 
 def same_range_again(first, last):

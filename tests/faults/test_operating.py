@@ -10,12 +10,12 @@ import pytest
 import requests
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.faults.faults import OUTCOMES, dropping, error, failing, times
-from tests.faults.game import ORACLES, wait_for
-from trep.chain.devnet import free_port
-from trep.node import watching
-from trep.node.monitor import Monitor
-from trep.node.store import Store
+from tests.support.faults import OUTCOMES, dropping, error, failing, times
+from tests.support.game import ORACLES, wait_for
+from trep.chain.dev.devnet import free_port
+from trep.node.storage.store import Store
+from trep.service import guardian as watching
+from trep.service.monitor import Monitor
 
 PAGE = (Path(__file__).resolve().parents[2] / "docs" / "operations.md").read_text()
 
@@ -108,7 +108,7 @@ def test_health_fails_when_the_daemon_is_behind(monkeypatch):
         now = 1_000
         time = monotonic = staticmethod(lambda: Clock.now)
 
-    monkeypatch.setattr("trep.node.monitor.time", Clock)
+    monkeypatch.setattr("trep.service.monitor.time", Clock)
     monitor = Monitor(max_lag=60)
     assert "catching up" in monitor.problem()
     monitor.succeeded(block=5, chain_time=1_000)

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from tests.faults.faults import error, log_limit
-from tests.faults.game import GUARDIAN, ORACLES, POTS, REWARD, wait_for
+from tests.support.faults import error, log_limit
+from tests.support.game import GUARDIAN, ORACLES, POTS, REWARD, wait_for
 from trep.chain.errors import Reverted
 from trep.engine.merkle import Tree
 

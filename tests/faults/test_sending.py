@@ -7,11 +7,11 @@ import time
 
 import pytest
 
-from tests.faults.faults import error, failing, lost_answer, swallowing, times
-from tests.faults.game import ORACLES, wait_for
+from tests.support.faults import error, failing, lost_answer, swallowing, times
+from tests.support.game import ORACLES, wait_for
 from trep.chain.errors import ChainError, Reverted
-from trep.chain.fees import GWEI, Fees
-from trep.chain.sender import Sender, sign
+from trep.chain.transactions.fees import GWEI, Fees
+from trep.chain.transactions.sender import Sender, sign
 
 ONE_EPOCH = [("vote", 1), ("finalize", 1)]
 

@@ -6,9 +6,9 @@ import pytest
 import requests
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.faults.faults import ENDORSED, OUTCOMES, PROPOSED, dropping, gone, lagging, other_chain, times
-from tests.faults.game import GUARDIAN, wait_for
-from trep.chain.devnet import free_port
+from tests.support.faults import ENDORSED, OUTCOMES, PROPOSED, dropping, gone, lagging, other_chain, times
+from tests.support.game import GUARDIAN, wait_for
+from trep.chain.dev.devnet import free_port
 from trep.chain.report import pack_scores
 
 AGREES, UNCHECKED, WRONG = 0, 1, 3

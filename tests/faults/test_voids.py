@@ -4,10 +4,10 @@ import json
 import logging
 import re
 
-from tests.faults.faults import lagging
-from trep.chain.development import skip_to
-from trep.node.monitor import Monitor
-from trep.node.voids import Voids
+from tests.support.faults import lagging
+from trep.chain.dev.controls import skip_to
+from trep.service.monitor import Monitor
+from trep.service.voids import Voids
 
 HOUR = 3_600
 

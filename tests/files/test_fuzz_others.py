@@ -13,15 +13,15 @@ from eth_account import Account
 
 from tests.files.damage import ROUNDS, damaged, with_a_wrong_value
 from trep.chain.deployment import Deployment
-from trep.chain.keystores import open_keystore
+from trep.chain.keys.keystores import open_keystore
 from trep.cli import main
 from trep.cli.config import read_config
 from trep.cli.session import connect
 from trep.client.unfinished import logbook_at
 from trep.errors import TrepError
-from trep.node.follower import Follower
-from trep.node.inputs import export_inputs, import_inputs
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync.backup import export_inputs, import_inputs
+from trep.node.sync.follower import Follower
 from trep.por import genesis
 from trep.probes.settings import settings_in
 

@@ -4,7 +4,7 @@ import pytest
 
 from trep.errors import InputError
 from trep.files.addresses import canonical
-from trep.files.tables import Member, read_beliefs, read_members, read_outcomes, read_stakes, read_vector
+from trep.files.tables import MemberRow, read_beliefs, read_members, read_outcomes, read_stakes, read_vector
 
 # From the test cases of EIP-55.
 ANN = "0x5aAeb6053F3E94C9b9A09f33669435E7Ef1BeAed"
@@ -37,8 +37,8 @@ def test_beliefs(save):
 
 def test_members(save):
     path = save(f"Name,Role,Address\nAnn Lee,User,{ANN.lower()}\n,server,{BOB}\n,server,{ANN}")
-    assert read_members(path) == [Member(ANN, "both", "Ann Lee"), Member(BOB, "server", "")]
-    assert read_members(save(f"{ANN} both")) == [Member(ANN, "both", "")]
+    assert read_members(path) == [MemberRow(ANN, "both", "Ann Lee"), MemberRow(BOB, "server", "")]
+    assert read_members(save(f"{ANN} both")) == [MemberRow(ANN, "both", "")]
 
 
 @pytest.mark.parametrize(

@@ -12,13 +12,13 @@ from pathlib import Path
 import pytest
 
 from trep.chain.deployment import Deployment
-from trep.chain.events import Kind, block_of
+from trep.chain.events import EventKind, block_of
 from trep.client.unfinished import logbook_at
 from trep.errors import InputError
-from trep.node import archive
 from trep.node.ledger import Ledger
 from trep.node.record.sheets import line_of
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync import backup_file as archive
 from trep.por import genesis
 from trep.por.journal import Journal
 from trep.probes.evidence import Evidence
@@ -96,7 +96,7 @@ def test_a_database_with_a_track_record_opens_with_a_deployment_that_has_a_refer
 def test_a_file_of_inputs_has_the_events_of_that_database(second):
     folder, deployment = second
     with archive.reading(folder / "inputs.gz", deployment) as (contents, events):
-        exported = [event[1:] for event in events if event[1] != Kind.NAME]
+        exported = [event[1:] for event in events if event[1] != EventKind.NAME]
     with closing(Store(deployment, folder / "node.db")) as store:
         assert exported == [event[1:] for event in store.inputs() if block_of(event[0]) <= contents.block]
     assert contents.events == 23

@@ -1,7 +1,7 @@
 import pytest
 
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
+from trep.chain.dev.devnet import local_chain
+from trep.chain.rpc.connection import Rpc
 
 
 @pytest.fixture(scope="module")

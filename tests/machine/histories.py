@@ -4,24 +4,30 @@ import os
 import random
 import struct
 
-from tests.engine.histories import random_events
+from tests.support.histories import random_events
 from trep.chain.artifact import keccak
 from trep.chain.deployment import Deployment
-from trep.chain.events import Kind, end_of
+from trep.chain.events import EventKind, end_of
 from trep.chain.report import Report, pack_outcomes, pack_scores
-from trep.chain.rpc import Block
+from trep.chain.rpc.connection import Block
 from trep.engine import replay_specification as rules
-from trep.engine.replay_specification import Committed, Endorsed, OutcomesRecorded, ServerSet, UserSet
+from trep.engine.replay_specification import (
+    CommittedEvent,
+    EndorsedEvent,
+    OutcomesRecordedEvent,
+    ServerSetEvent,
+    UserSetEvent,
+)
 from trep.engine.vectors import encode
-from trep.machine.inputs import Terms
+from trep.machine.inputs import MachineTerms
 from trep.machine.memory import vector_hashes
 from trep.machine.specification import advance
 from trep.machine.state import Phase, State
 from trep.machine.step import World
 from trep.node.duels.traces import stored_checkpoint, stored_trace
-from trep.node.hashes import first_inputs
 from trep.node.replay import settle_epoch
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync.hashes import first_inputs
 
 SEEDS = range(4 + int(os.environ.get("MORE_GAMES", "0")))
 """The first four cover every mode between them. Set MORE_GAMES for a longer comparison."""
@@ -31,12 +37,12 @@ class History:
     """`users` and `servers` are the registry's accounts by index, as they stand after the last event."""
 
     def __init__(self, game, events):
-        self.game, self.events, self.terms = game, events, Terms(game.alpha, game.reward)
+        self.game, self.events, self.terms = game, events, MachineTerms(game.alpha, game.reward)
         contracts = {"registry": f"0x{game.registry.hex()}", "game": f"0x{game.game.hex()}", "settlement": ""}
         self.deployment = Deployment(game.chain_id, 1, 0, False, contracts)
         self.users, self.servers = (
             list(dict.fromkeys(event.account for event in events if isinstance(event, role)))
-            for role in (UserSet, ServerSet)
+            for role in (UserSetEvent, ServerSetEvent)
         )
         self.stored = [(position, *_as_stored(event)) for position, event in enumerate(events, end_of(0) + 1)]
         self.store, self.reports = Store(self.deployment), {}
@@ -77,7 +83,7 @@ class History:
         first = first_inputs(self.deployment)
         running, digest, known = [first.registry_hash, first.game_hash], bytes(32), {vector_hashes([b""]): b""}
         for _, kind, epoch, index, value in self.stored:
-            if kind == Kind.OUTCOMES:
+            if kind == EventKind.OUTCOMES:
                 data = digest + b"".join(running) + epoch.to_bytes(4) + value
                 digest = keccak(data)
             else:
@@ -94,7 +100,9 @@ def random_history(seed, *, epochs=5, alphas=(800_000, 950_000, 999_000)):
     game = _game(draw.choice(alphas), draw.choice([1, 7 * 10**17 + 1, 2**128 - 1]))
     staked, sealed = seed % 2, seed // 2 % 2
     events = random_events(seed, staked=staked, sealed=sealed, epochs=epochs)
-    unrevealed = [sealed and isinstance(event, Endorsed) and event.epoch and draw.random() < 0.4 for event in events]
+    unrevealed = [
+        sealed and isinstance(event, EndorsedEvent) and event.epoch and draw.random() < 0.4 for event in events
+    ]
     return History(game, [event for event, dropped in zip(events, unrevealed, strict=True) if not dropped])
 
 
@@ -102,11 +110,11 @@ def of_game(game, alpha=None, reward=10**20):
     """One epoch of a game of the engine's tests."""
     users, servers = ([keccak(bytes([role]) + index.to_bytes(4))[:20] for index in range(500)] for role in (0, 1))
     events = [
-        *(ServerSet(0, server, servers[server], True) for server in range(len(game.outcomes))),
-        *(UserSet(0, user, users[user], weight or 1) for user, weight in enumerate(game.weights)),
-        *(Endorsed(0, user, encode(*row)) for user, row in enumerate(game.rows)),
-        *(UserSet(0, user, users[user], 0) for user, weight in enumerate(game.weights) if not weight),
-        OutcomesRecorded(1, pack_outcomes(game.outcomes)),
+        *(ServerSetEvent(0, server, servers[server], True) for server in range(len(game.outcomes))),
+        *(UserSetEvent(0, user, users[user], weight or 1) for user, weight in enumerate(game.weights)),
+        *(EndorsedEvent(0, user, encode(*row)) for user, row in enumerate(game.rows)),
+        *(UserSetEvent(0, user, users[user], 0) for user, weight in enumerate(game.weights) if not weight),
+        OutcomesRecordedEvent(1, pack_outcomes(game.outcomes)),
     ]
     return History(_game(alpha or game.alpha, reward), events)
 
@@ -117,17 +125,17 @@ def report_hash(report):
 
 
 def _game(alpha, reward):
-    return rules.Game(1, b"\1" * 20, b"\2" * 20, alpha, reward)
+    return rules.ReplayedGame(1, b"\1" * 20, b"\2" * 20, alpha, reward)
 
 
 def _as_stored(event):
     match event:
-        case UserSet(epoch, index, account, weight):
-            return Kind.USER, epoch, index, account + weight.to_bytes(8)
-        case ServerSet(epoch, index, account, active):
-            return Kind.SERVER, epoch, index, account + bytes([active])
-        case Endorsed(epoch, index, vector):
-            return Kind.VECTOR, epoch, index, vector
-        case Committed(epoch, index, commitment):
-            return Kind.COMMITMENT, epoch, index, commitment
-    return Kind.OUTCOMES, event.epoch, 0, b"".join(word.to_bytes(32) for word in event.words)
+        case UserSetEvent(epoch, index, account, weight):
+            return EventKind.USER, epoch, index, account + weight.to_bytes(8)
+        case ServerSetEvent(epoch, index, account, active):
+            return EventKind.SERVER, epoch, index, account + bytes([active])
+        case EndorsedEvent(epoch, index, vector):
+            return EventKind.VECTOR, epoch, index, vector
+        case CommittedEvent(epoch, index, commitment):
+            return EventKind.COMMITMENT, epoch, index, commitment
+    return EventKind.OUTCOMES, event.epoch, 0, b"".join(word.to_bytes(32) for word in event.words)

@@ -2,17 +2,17 @@
 
 import pytest
 
-from tests.release.contracts import deploy_released
+from tests.support.released_contracts import deploy_released
 from trep.chain import moves
 from trep.chain.deployment import Deployment
-from trep.chain.development import skip_to
+from trep.chain.dev.controls import skip_to
+from trep.chain.keys.wallets import development_wallet
 from trep.chain.network import Network
-from trep.chain.sender import Sender
-from trep.chain.wallets import development_wallet
+from trep.chain.transactions.sender import Sender
 from trep.engine.vectors import normalise
 from trep.node.duels.traces import checkpoint, deploy_machine, trace
-from trep.node.follower import Follower
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 
 SALT = bytes(32)
 
@@ -84,7 +84,9 @@ def test_a_released_game_s_traces_lead_from_checkpoint_to_checkpoint(anvil, rpc,
     assert [result.epoch for result in follower.store.results()] == [1, 2, 4]
     for result in follower.store.results():
         run = trace(follower, result.epoch)
-        assert run.states([0]) == [machine.read("start", result.epoch, network.played(result.epoch).digest, parent)]
+        assert run.states([0]) == [
+            machine.read("start", result.epoch, network.game.played(result.epoch).digest, parent)
+        ]
         parent = checkpoint(follower, result.epoch)
         assert run.states([run.length]) == [machine.read("halted", result.report.hash, parent)]
         numbers = [number for steps in run.phases.values() for number in steps[:20]]

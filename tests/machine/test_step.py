@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from tests.engine.games import EXTREMES, SHAPES, WORKED_EXAMPLE, Game, random_row, row
 from tests.machine.contract import assert_same_steps, machine_for
 from tests.machine.histories import SEEDS, of_game, random_history
+from tests.support.graphs import EXTREMES, SHAPES, WORKED_EXAMPLE, Game, random_row, row
 from trep.chain.errors import ChainError, Reverted
 from trep.engine.specification import RANK_PRECISION, RATE_PRECISION, SMALL_CHANGE, max_sweeps, tolerance
 from trep.machine.memory import ZERO, word

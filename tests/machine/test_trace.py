@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import pytest
 
-from tests.engine.games import EXTREMES, SHAPES, WORKED_EXAMPLE, random_game
-from tests.engine.histories import CASES, events_of, game_of, reports_of
 from tests.machine.histories import SEEDS, History, of_game, random_history, report_hash
-from trep.chain.events import Kind
+from tests.support.graphs import EXTREMES, SHAPES, WORKED_EXAMPLE, random_game
+from tests.support.histories import CASES, events_of, game_of, reports_of
+from trep.chain.events import EventKind
 from trep.engine.replay_specification import replay
 from trep.engine.specification import max_sweeps
 from trep.engine.units import MAX_ENTRIES, MAX_SERVERS, MAX_USERS, MIN_ALPHA_PPM
@@ -17,7 +17,7 @@ from trep.machine.memory import DEPTH, PAGE, WORD
 from trep.machine.specification import advance
 from trep.machine.state import halted, start
 from trep.machine.trace import STEPS
-from trep.node.snapshot import Snapshot
+from trep.node.storage.snapshot import Snapshot
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -52,7 +52,10 @@ def modes(history):
     yield "void", any(later > earlier + 1 for earlier, later in pairwise([0, *history.reports]))
     yield (
         "late",
-        any(b[1] == Kind.OUTCOMES and a[1] != Kind.OUTCOMES and a[2] > b[2] for a, b in pairwise(history.stored)),
+        any(
+            b[1] == EventKind.OUTCOMES and a[1] != EventKind.OUTCOMES and a[2] > b[2]
+            for a, b in pairwise(history.stored)
+        ),
     )
     yield "both roles", set(history.users) & set(history.servers)
     snapshot = Snapshot()

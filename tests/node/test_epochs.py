@@ -8,19 +8,20 @@ from dataclasses import dataclass, field
 import pytest
 
 from trep.chain import moves
+from trep.chain.contracts.token import DevToken
 from trep.chain.deploy import deploy
-from trep.chain.development import skip_to
+from trep.chain.dev.controls import skip_to
+from trep.chain.keys.wallets import development_wallet
 from trep.chain.network import Network
 from trep.chain.report import pack_outcomes
-from trep.chain.sender import Sender
 from trep.chain.terms import Terms
-from trep.chain.wallets import development_wallet
+from trep.chain.transactions.sender import Sender
 from trep.engine import specification
 from trep.engine.vectors import encode
 from trep.node.directory import account_of
-from trep.node.follower import Follower
-from trep.node.oracle import Oracle
-from trep.node.store import Store
+from trep.node.oracle.oracle import Oracle
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 
 REWARD, ALPHA, SALT = 7 * 10**17 + 1, 200_000, bytes(32)
 EPOCHS, VOID, ORACLE_AWAY = 9, {3, 6, 7}, {1, 2}
@@ -57,7 +58,7 @@ class Play:
         self.random, self.model, self.seen = random.Random(seed), Model(), Counter()
         self.operator, *others = (Sender(rpc, development_wallet(rpc, number)) for number in range(8))
         self.senders = {sender.address: sender for sender in others}
-        self.token = self.operator.deploy("DevToken") if open_game else None
+        self.token = self.operator.deploy(DevToken.creation()) if open_game else None
         opened = {"stake_token": self.token.address, "stake_unit": 1, "reveal_length": 600} if open_game else {}
         terms = Terms(alpha_ppm=ALPHA, reward=REWARD, challenge_window=0, **opened)
         self.network = Network(rpc, deploy(self.operator, terms))

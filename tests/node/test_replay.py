@@ -8,36 +8,44 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from tests.engine.histories import CASES, events_of, game_of, random_events, reports_of
-from tests.release.contracts import deploy_released
+from tests.support.histories import CASES, events_of, game_of, random_events, reports_of
+from tests.support.released_contracts import deploy_released
 from trep.chain import moves
 from trep.chain.deployment import CONTRACTS, Deployment
-from trep.chain.development import fund, skip_to
+from trep.chain.dev.controls import fund, skip_to
 from trep.chain.events import end_of
 from trep.chain.network import Network
 from trep.chain.report import Report
-from trep.chain.rpc import Block
+from trep.chain.rpc.connection import Block
 from trep.engine.hashing import RunningHash
-from trep.engine.replay_specification import Committed, Endorsed, Game, OutcomesRecorded, ServerSet, UserSet, replay
+from trep.engine.replay_specification import (
+    CommittedEvent,
+    EndorsedEvent,
+    OutcomesRecordedEvent,
+    ReplayedGame,
+    ServerSetEvent,
+    UserSetEvent,
+    replay,
+)
 from trep.node.directory import account_of, address_of
-from trep.node.follower import Follower
-from trep.node.hashes import extend, first_inputs
 from trep.node.replay import settle_epoch
-from trep.node.snapshot import Snapshot
-from trep.node.store import Store
+from trep.node.storage.snapshot import Snapshot
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
+from trep.node.sync.hashes import extend, first_inputs
 
 SALT = bytes(32)
 
 
 def as_stored(position, event):
     match event:
-        case UserSet(epoch, index, account, weight):
+        case UserSetEvent(epoch, index, account, weight):
             return position, 0, epoch, index, account + weight.to_bytes(8)
-        case ServerSet(epoch, index, account, active):
+        case ServerSetEvent(epoch, index, account, active):
             return position, 1, epoch, index, account + bytes([active])
-        case OutcomesRecorded(epoch, words):
+        case OutcomesRecordedEvent(epoch, words):
             return position, 4, epoch, 0, b"".join(word.to_bytes(32) for word in words)
-    return position, 2 if isinstance(event, Endorsed) else 3, *event
+    return position, 2 if isinstance(event, EndorsedEvent) else 3, *event
 
 
 def as_posted(report):
@@ -67,7 +75,7 @@ def test_a_node_gives_the_published_reports(case):
 @pytest.mark.parametrize("seed", range(24))
 def test_a_node_equals_the_specification_on_random_histories(seed):
     events = random_events(seed, staked=seed & 1, sealed=seed & 2, idle_servers=255 * (seed % 7 == 0))
-    game = Game(seed, b"r" * 20, b"g" * 20, 500_000, [7, 10**18 + 1, 2**128 - 1][seed % 3])
+    game = ReplayedGame(seed, b"r" * 20, b"g" * 20, 500_000, [7, 10**18 + 1, 2**128 - 1][seed % 3])
     expected = list(map(as_posted, replay(game, events)))
     assert expected
     assert list(replay_as_a_node(game, events)) == expected
@@ -75,7 +83,10 @@ def test_a_node_equals_the_specification_on_random_histories(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_node_that_checks_events_as_they_come_hashes_each_once(seed, monkeypatch):
-    events, game = random_events(seed, staked=seed & 1, sealed=seed & 2), Game(1, b"r" * 20, b"g" * 20, 150_000, 10**18)
+    events, game = (
+        random_events(seed, staked=seed & 1, sealed=seed & 2),
+        ReplayedGame(1, b"r" * 20, b"g" * 20, 150_000, 10**18),
+    )
     contracts = dict.fromkeys(CONTRACTS, address_of(game.game)) | {"registry": address_of(game.registry)}
     hashed, extend_hash = [], RunningHash.extend
     monkeypatch.setattr(RunningHash, "extend", lambda self, some: (hashed.extend(some), extend_hash(self, some)))
@@ -83,14 +94,14 @@ def test_a_node_that_checks_events_as_they_come_hashes_each_once(seed, monkeypat
         for block, event in enumerate(events, start=1):
             stored = as_stored(end_of(block - 1) + 1, event)
             store.append([stored], [], Block(block, bytes(32), 0))
-            if isinstance(event, OutcomesRecorded):
+            if isinstance(event, OutcomesRecordedEvent):
                 earlier = store.cumulative(store.last_inputs().epoch)
                 inputs, snapshot = store.replay(stored)
                 store.save(*settle_epoch(inputs, snapshot, earlier, game.alpha, game.reward), snapshot)
             if block % 3 == 0 or block == len(events):
                 store.mark_checked(store.hashes())
         assert [result.report for result in store.results()] == list(map(as_posted, replay(game, events)))
-    assert len(hashed) == sum(not isinstance(event, OutcomesRecorded) for event in events)
+    assert len(hashed) == sum(not isinstance(event, OutcomesRecordedEvent) for event in events)
 
 
 def test_a_stored_snapshot_is_numpys_own_format():
@@ -120,10 +131,10 @@ class Stage:
         """The events as they were emitted: a commitment that is opened later has to be a true one."""
         for place, event in enumerate(events):
             skip_to(self.rpc, self.network.schedule.start(event.epoch))
-            if isinstance(event, Committed):
-                following = [each for each in events[place + 1 :] if isinstance(each, Committed | Endorsed)]
+            if isinstance(event, CommittedEvent):
+                following = [each for each in events[place + 1 :] if isinstance(each, CommittedEvent | EndorsedEvent)]
                 opening = next((each for each in following if each[:2] == event[:2]), None)
-                if isinstance(opening, Endorsed):
+                if isinstance(opening, EndorsedEvent):
                     move = moves.commitment(self.network, event.epoch, self.users[event.number], opening.vector, SALT)
                     event = event._replace(commitment=move.call(self.network).data[-32:])
             self._emit(event)
@@ -133,20 +144,20 @@ class Stage:
     def _emit(self, event):
         network, registry, game = self.network, self.network.registry.call, self.network.game.call
         match event:
-            case UserSet(_, index, account, weight):
+            case UserSetEvent(_, index, account, weight):
                 self._set_user(self.users.setdefault(index, address_of(account)), weight)
-            case ServerSet(account=account, active=True):
+            case ServerSetEvent(account=account, active=True):
                 self.send(self.owner, registry("addServers", [account], ["a name is no input"]))
-            case ServerSet(account=account):
+            case ServerSetEvent(account=account):
                 self.send(self.owner, registry("removeServers", [account]))
-            case Committed(epoch, index, commitment):
+            case CommittedEvent(epoch, index, commitment):
                 self.send(self.users[index], game("commit", epoch, commitment))
-            case Endorsed(epoch, index, vector) if network.sealed:
+            case EndorsedEvent(epoch, index, vector) if network.sealed:
                 skip_to(self.rpc, network.schedule.reveal_start(epoch))
                 self.send(self.users[index], game("reveal", vector, SALT))
-            case Endorsed(_, index, vector):
+            case EndorsedEvent(_, index, vector):
                 self.send(self.users[index], game("endorse", vector))
-            case OutcomesRecorded(epoch, words):
+            case OutcomesRecordedEvent(epoch, words):
                 self.send(self.owner, game("recordOutcomes", epoch, words))
 
     def _set_user(self, user, weight):
@@ -172,7 +183,7 @@ class Stage:
             assert [result.report for result in store.results()] == list(map(as_posted, reports))
             claims = list(follower.ledger(reports[-1].epoch))
         for report in map(as_posted, reports):
-            assert network.played(report.epoch).digest == report.digest
+            assert network.game.played(report.epoch).digest == report.digest
             for step in "vote", "finalize":
                 self.send(self.owner, network.quorum.call(step, report))
         self.send(self.owner, network.distributor.call("claimMany", claims))
@@ -197,6 +208,6 @@ def test_todays_contracts_equal_the_specification_on_a_random_history(open_game,
     events = list(stage.play(random_events(1, staked=open_game, sealed=open_game, epochs=6)))
     network = stage.network
     registry, game = account_of(network.registry.address), account_of(network.game.address)
-    reports = list(replay(Game(rpc.chain_id, registry, game, network.alpha_ppm, network.reward), events))
+    reports = list(replay(ReplayedGame(rpc.chain_id, registry, game, network.alpha_ppm, network.reward), events))
     assert len(reports) > 2 and reports[-1].total
     stage.check(reports)

@@ -3,9 +3,9 @@ import copy
 import pytest
 
 from tests.por.world import World
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
-from trep.por.contract import Phase
+from trep.chain.dev.devnet import local_chain
+from trep.chain.rpc.connection import Rpc
+from trep.por.contract import PorPhase
 from trep.por.driver import take_over
 
 
@@ -35,5 +35,5 @@ def voting(world):
 
 @pytest.fixture
 def running(voting):
-    voting.play_until(Phase.RUNNING)
+    voting.play_until(PorPhase.RUNNING)
     return voting

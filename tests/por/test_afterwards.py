@@ -2,7 +2,7 @@
 
 import json
 
-from trep.chain.development import skip_to
+from trep.chain.dev.controls import skip_to
 
 
 def test_a_panel_takes_over_and_the_committee_stays(running, trep):

@@ -9,8 +9,8 @@ from contextlib import closing
 import pytest
 
 from tests.por.world import A, B
-from trep.chain.development import skip_to
-from trep.chain.sender import Sender
+from trep.chain.dev.controls import skip_to
+from trep.chain.transactions.sender import Sender
 from trep.errors import TrepError
 from trep.por.attester import Attester, command_source
 from trep.por.contract import NO_BLOCK

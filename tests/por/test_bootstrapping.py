@@ -1,7 +1,7 @@
 from tests.por.world import A, B, refused
-from trep.chain.development import skip_to
-from trep.chain.sender import Sender
-from trep.por.contract import NO_BLOCK, Phase, Standing
+from trep.chain.dev.controls import skip_to
+from trep.chain.transactions.sender import Sender
+from trep.por.contract import NO_BLOCK, Conduct, PorPhase
 from trep.por.driver import push
 
 
@@ -12,10 +12,10 @@ def test_committees_go_round_in_address_order_until_every_server_has_served(voti
         voting.vote(committee)
         state = voting.advance()
     assert served == voting.order + voting.order[:2]
-    assert (state.phase, voting.network.game.read("lastPlayed")) == (Phase.CLOSING, 0)
+    assert (state.phase, voting.network.game.read("lastPlayed")) == (PorPhase.CLOSING, 0)
     with refused("DeadlineNotReached"):
         voting.send("advance")
-    assert (voting.advance().phase, voting.network.game.read("lastPlayed")) == (Phase.SETTLING, 2)
+    assert (voting.advance().phase, voting.network.game.read("lastPlayed")) == (PorPhase.SETTLING, 2)
     assert voting.failed_in_game() == set()
 
 
@@ -41,8 +41,8 @@ def test_faults_restart_the_count_and_are_reported_as_0(voting):
     voting.vote([order[1]], B)
     state = voting.por.state()
     assert (state.attempt, state.slot, state.committee, state.voted) == (3, 0, [order[0], order[2], order[3]], [])
-    assert voting.faults() == {order[4]: Standing.SILENT, order[1]: Standing.SIGNED_TWICE}
-    voting.play_until(Phase.SETTLING)
+    assert voting.faults() == {order[4]: Conduct.SILENT, order[1]: Conduct.SIGNED_TWICE}
+    voting.play_until(PorPhase.SETTLING)
     assert voting.failed_in_game() == {order[1], order[4]}
 
 
@@ -73,9 +73,9 @@ def test_a_slot_opened_late_still_gives_its_members_their_whole_time(voting):
 
 
 def test_with_too_few_servers_it_fails_and_reports_nothing(voting):
-    assert voting.advance().phase is Phase.VOTING  # Three are silent, and the four that remain fill the seats.
+    assert voting.advance().phase is PorPhase.VOTING  # Three are silent, and the four that remain fill the seats.
     voting.accuse(voting.order[6])
-    assert (voting.por.state().phase, voting.por.state().committee) == (Phase.FAILED, [])
+    assert (voting.por.state().phase, voting.por.state().committee) == (PorPhase.FAILED, [])
     with refused("NotInThisPhase"):
         voting.send("advance")
     assert voting.network.game.read("lastPlayed") == 0
@@ -85,7 +85,7 @@ def test_it_may_end_in_the_next_epoch(voting):
     voting.vote(voting.order[:3])
     voting.game.next_epoch()
     voting.advance()
-    state = voting.play_until(Phase.SETTLING)
+    state = voting.play_until(PorPhase.SETTLING)
     assert (state.attempt, state.epoch, voting.network.game.read("lastPlayed")) == (1, 2, 2)
 
 
@@ -96,21 +96,21 @@ def test_past_that_its_epoch_is_void_and_the_count_restarts_with_the_exclusions_
     state = voting.advance()
     assert (state.attempt, state.slot, state.epoch) == (3, 0, 4)
 
-    voting.play_until(Phase.CLOSING)
+    voting.play_until(PorPhase.CLOSING)
     skip_to(voting.rpc, voting.network.schedule.start(6))
     state = voting.advance()
-    assert (state.phase, state.attempt, state.epoch) == (Phase.VOTING, 4, 6)
-    voting.play_until(Phase.SETTLING)
-    assert (voting.network.played(0).next, voting.failed_in_game()) == (6, {voting.order[0]})
+    assert (state.phase, state.attempt, state.epoch) == (PorPhase.VOTING, 4, 6)
+    voting.play_until(PorPhase.SETTLING)
+    assert (voting.network.game.played(0).next, voting.failed_in_game()) == (6, {voting.order[0]})
 
 
 def test_it_goes_on_if_the_owner_takes_the_role_away_and_gives_it_back(voting):
     game = voting.network.game
-    voting.play_until(Phase.CLOSING)
+    voting.play_until(PorPhase.CLOSING)
     voting.operator.send(game.call("offerRole", voting.operator.address))
     voting.operator.send(game.call("acceptRole"))
     with refused("NotRoleHolder"):
         voting.advance()
     voting.operator.send(game.call("offerRole", voting.por.address))
     voting.send("becomeReporter")
-    assert voting.advance().phase is Phase.SETTLING
+    assert voting.advance().phase is PorPhase.SETTLING

@@ -4,9 +4,9 @@ from pathlib import Path
 from pytest import approx
 
 from tests.por.world import WEIGHTS, A, B
-from trep.chain.development import skip_to
+from trep.chain.dev.controls import skip_to
 from trep.chain.report import Report, pack_scores
-from trep.por.contract import Phase, ProofOfReputation
+from trep.por.contract import PorPhase, ProofOfReputation
 
 
 def test_start_show_advance_accuse_and_follow(world, trep):
@@ -30,7 +30,7 @@ def test_start_show_advance_accuse_and_follow(world, trep):
     evidence = [part.hex() for digest in (A, B) for part in (digest, world.sign(liar, digest))]
     assert "ATTEMPT SLOT" in trep("bootstrap", "accuse", 1, 0, *evidence[:3], "--wallet", 1, status=2).stderr
     assert "signed twice" in trep("bootstrap", "accuse", 1, 0, *evidence, "--wallet", 1).stdout
-    world.play_until(Phase.SETTLING)
+    world.play_until(PorPhase.SETTLING)
     assert "no genesis until" in trep("genesis", status=1).stderr
     world.settle()
     assert json.loads(trep("bootstrap", "follow", "--wallet", 1, "--json").stdout)["phase"] == "running"
@@ -38,7 +38,7 @@ def test_start_show_advance_accuse_and_follow(world, trep):
 
 def test_a_genesis_stays_true_whatever_happens_later_and_any_change_to_it_shows(voting, trep):
     voting.accuse(voting.address["s3"])
-    state = voting.play_until(Phase.RUNNING)
+    state = voting.play_until(PorPhase.RUNNING)
     trep("genesis")
     text = Path("genesis.json").read_text()
     genesis = json.loads(text)
@@ -69,9 +69,9 @@ def test_a_genesis_stays_true_whatever_happens_later_and_any_change_to_it_shows(
 
 
 def test_there_is_no_genesis_from_scores_that_the_endorsements_do_not_give(voting, trep):
-    voting.play_until(Phase.SETTLING)
+    voting.play_until(PorPhase.SETTLING)
     voting.game.next_epoch()
-    report = Report(2, 1, voting.network.played(2).digest, bytes(32), 0, pack_scores([1] * 7))
+    report = Report(2, 1, voting.network.game.played(2).digest, bytes(32), 0, pack_scores([1] * 7))
     for step in "vote", "finalize":
         voting.operator.send(voting.network.quorum.call(step, report))
     voting.advance()
@@ -81,7 +81,7 @@ def test_there_is_no_genesis_from_scores_that_the_endorsements_do_not_give(votin
 def test_a_live_committee_is_the_seated_one(voting, trep):
     assert "until an epoch is final" in trep("committee", "--size", 4, status=1).stderr
     voting.accuse(voting.address["s5"])
-    seated = voting.play_until(Phase.RUNNING).committee
+    seated = voting.play_until(PorPhase.RUNNING).committee
     result = json.loads(trep("committee", "--size", 4, "--json").stdout)
     assert result["members"] == seated
     assert list(result["probabilities"].values()) == approx([1, 0.9, 0.6, 0.6])  # Six were correct.

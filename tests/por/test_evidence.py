@@ -5,8 +5,8 @@ from eth_keys.constants import SECPK1_N
 from eth_utils import keccak
 
 from tests.por.world import A, B, refused
-from trep.chain.development import skip_to
-from trep.por.contract import Phase, Standing
+from trep.chain.dev.controls import skip_to
+from trep.por.contract import Conduct, PorPhase
 
 
 def mirrored(signature):
@@ -47,7 +47,7 @@ def test_a_signature_from_anywhere_else_is_neither_a_vote_nor_evidence(voting):
             voting.send("accuse", 1, 0, [A, B], [own, signature])
     assert voting.faults() == {}
     voting.send("accuse", 1, 0, [A, B], [own, genuine])
-    assert voting.faults() == {member: Standing.SIGNED_TWICE}
+    assert voting.faults() == {member: Conduct.SIGNED_TWICE}
 
 
 def test_one_vote_or_none_cannot_be_dressed_as_two(voting):
@@ -95,27 +95,27 @@ def test_a_vote_is_late_from_the_deadline_on_and_cannot_come_early(voting):
     with refused("SlotNotOpen"):
         voting.vote([late])
     voting.advance()
-    assert voting.faults() == {late: Standing.SILENT}
+    assert voting.faults() == {late: Conduct.SILENT}
 
 
 def test_evidence_on_an_old_slot_counts_until_the_report(voting):
-    voting.play_until(Phase.CLOSING)
+    voting.play_until(PorPhase.CLOSING)
     voting.accuse(voting.order[0], slot=(1, 0))
     state = voting.por.state()
-    assert (state.phase, state.attempt, state.slot) == (Phase.VOTING, 2, 0)
-    voting.play_until(Phase.SETTLING)
+    assert (state.phase, state.attempt, state.slot) == (PorPhase.VOTING, 2, 0)
+    voting.play_until(PorPhase.SETTLING)
     assert voting.failed_in_game() == {voting.order[0]}
 
 
 def test_evidence_after_the_report_costs_the_seat_but_leaves_the_outcomes(voting):
-    voting.play_until(Phase.SETTLING)
+    voting.play_until(PorPhase.SETTLING)
     voting.accuse(voting.address["s3"])
-    assert [voting.id[member] for member in voting.play_until(Phase.RUNNING).committee] == ["s5", "s7", "s2", "s4"]
+    assert [voting.id[member] for member in voting.play_until(PorPhase.RUNNING).committee] == ["s5", "s7", "s2", "s4"]
     assert voting.failed_in_game() == set()
 
 
 def test_late_evidence_can_leave_too_few_for_the_seats(voting):
-    voting.play_until(Phase.SETTLING)
+    voting.play_until(PorPhase.SETTLING)
     for server in voting.order[:4]:
         voting.accuse(server)
-    assert voting.advance().phase is Phase.FAILED
+    assert voting.advance().phase is PorPhase.FAILED

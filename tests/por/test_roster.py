@@ -3,12 +3,12 @@ import pytest
 from tests.por.world import RULES, refused
 from trep.chain.artifact import keccak
 from trep.chain.report import Report, pack_scores
-from trep.chain.sender import Sender
-from trep.client.members import add_members, remove_members
+from trep.chain.transactions.sender import Sender
+from trep.client.operator.members import add_members, remove_members
 from trep.client.session import Session
 from trep.errors import InputError
 from trep.node.directory import address_of
-from trep.por.contract import Phase, ProofOfReputation
+from trep.por.contract import PorPhase, ProofOfReputation
 from trep.por.driver import take_over
 
 
@@ -77,7 +77,7 @@ def test_those_who_left_or_came_late_take_no_part_and_are_reported_as_0(world):
     add_members(Session(world.network, world.operator), "server", {world.address["ann"]: ""})
     take_over(world.por, world.operator)
     assert world.advance().committee == world.order[1:4]
-    world.play_until(Phase.SETTLING)
+    world.play_until(PorPhase.SETTLING)
     outcomes = world.follower().store.last_result().outcomes
     assert outcomes == [world.address[f"s{number}"] != world.order[0] for number in range(1, 8)] + [False]
 
@@ -94,9 +94,9 @@ def test_a_roster_of_several_pages_is_sorted_and_its_silent_are_excluded_togethe
 
 
 def test_scores_that_a_final_report_leaves_out_count_as_zero(voting):
-    epoch = voting.play_until(Phase.SETTLING).epoch
+    epoch = voting.play_until(PorPhase.SETTLING).epoch
     voting.game.next_epoch()
-    report = Report(epoch, 1, voting.network.played(epoch).digest, bytes(32), 0, pack_scores([0, 0, 7]))
+    report = Report(epoch, 1, voting.network.game.played(epoch).digest, bytes(32), 0, pack_scores([0, 0, 7]))
     for step in "vote", "finalize":
         voting.operator.send(voting.network.quorum.call(step, report))
     assert [voting.id[member] for member in voting.advance().committee] == ["s3", "s1", "s2", "s4"]

@@ -1,14 +1,14 @@
 from tests.por.world import A, B, refused
-from trep.chain.development import skip_to
-from trep.por.contract import Phase, Standing
+from trep.chain.dev.controls import skip_to
+from trep.por.contract import Conduct, PorPhase
 
 
 def test_the_seats_go_by_final_score_among_those_not_excluded_with_ties_by_index(voting):
     voting.accuse(voting.address["s5"])
-    voting.play_until(Phase.SETTLING)
+    voting.play_until(PorPhase.SETTLING)
     with refused("EpochNotFinal"):
         voting.advance()
-    assert [voting.id[member] for member in voting.play_until(Phase.RUNNING).committee] == ["s3", "s7", "s2", "s4"]
+    assert [voting.id[member] for member in voting.play_until(PorPhase.RUNNING).committee] == ["s3", "s7", "s2", "s4"]
     with refused("NotInThisPhase"):
         voting.advance()
 
@@ -36,7 +36,7 @@ def test_two_certificates_raise_the_flag_and_expose_those_in_both(running):
     first, second, third, fourth = running.por.state().committee
     running.vote([first, second, third], A)
     running.vote([second, fourth], B)
-    assert running.faults() == {second: Standing.SIGNED_TWICE}
+    assert running.faults() == {second: Conduct.SIGNED_TWICE}
     assert not running.por.contract.read("fallbackRaised")
 
     skip_to(running.rpc, running.por.state().deadline + 86_400)

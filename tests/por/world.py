@@ -4,16 +4,16 @@ from contextlib import contextmanager
 
 import pytest
 
-from trep.chain.development import skip_to
+from trep.chain.dev.controls import skip_to
 from trep.chain.errors import Reverted
 from trep.chain.terms import Terms
 from trep.demo.rehearsal import Rehearsal
 from trep.engine.scenario import Scenario
 from trep.games import profile
-from trep.node.follower import Follower
-from trep.node.oracle import Oracle
-from trep.node.store import Store
-from trep.por.contract import Phase, ProofOfReputation, Rules
+from trep.node.oracle.oracle import Oracle
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
+from trep.por.contract import PorPhase, ProofOfReputation, Rules
 
 A, B = b"\xaa" * 32, b"\xbb" * 32
 RULES = Rules(committee_size=3, seats=4, clean_slots=3, slot_length=600)
@@ -67,9 +67,9 @@ class World:
         """Everyone votes, and the oracle settles when its turn comes."""
         state = self.por.state()
         while state.phase is not phase:
-            if state.phase is Phase.VOTING:
+            if state.phase is PorPhase.VOTING:
                 self.vote(state.committee)
-            elif state.phase is Phase.SETTLING:
+            elif state.phase is PorPhase.SETTLING:
                 self.settle()
             state = self.advance()
         return state

@@ -19,13 +19,13 @@ from pathlib import Path
 from random import Random
 
 import trep
-from tests.faults.game import wait_for
-from tests.faults.processes import Daemon
-from trep.chain.devnet import local_chain
+from tests.support.game import wait_for
+from tests.support.processes import Daemon
+from tests.support.sessions import session_of
+from trep.chain.dev.devnet import local_chain
 from trep.chain.errors import ChainError
-from trep.chain.rpc import Rpc
-from trep.chain.wallets import development_wallet
-from trep.client.client import session_of
+from trep.chain.keys.wallets import development_wallet
+from trep.chain.rpc.connection import Rpc
 from trep.demo.services import serving_nodes
 from trep.errors import InputError
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.release.contracts import deploy_released
-from trep.chain.wallets import development_wallet
+from tests.support.released_contracts import deploy_released
+from trep.chain.keys.wallets import development_wallet
 
 REPORTERS = ["--reporter", 1, "--reporter", 2, "--reporter", 3]
 MEMBERS = ["--server", "s1=4", "--server", "s2=5", "--user", "ann=6", "--wallet", 0]

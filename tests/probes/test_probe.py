@@ -5,19 +5,19 @@ from dataclasses import replace
 import pytest
 
 import trep
-from trep.chain.development import skip_to
+from tests.support.sessions import session_of
+from trep.chain.dev.controls import skip_to
 from trep.chain.errors import ChainError
-from trep.chain.sender import Sender
-from trep.chain.wallets import development_wallet
-from trep.client.client import session_of
+from trep.chain.keys.wallets import development_wallet
+from trep.chain.transactions.sender import Sender
 from trep.home import home
-from trep.node.monitor import Monitor
 from trep.probes import daemon
 from trep.probes.evidence import Evidence
 from trep.probes.measurer import Measurer
 from trep.probes.probe import Probe
 from trep.probes.settings import Check, Endorsing, Settings
 from trep.probes.targets import target_at
+from trep.service.monitor import Monitor
 
 LENGTH, ROUNDS = 10_000, 10
 SERVERS = {f"0x{number:040x}": f"s{number}" for number in (1, 2, 3)}

@@ -2,12 +2,12 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from tests.relayer.world import World
+from tests.support.relayer import World
 from trep.chain.network import Network
-from trep.node.monitor import Monitor
 from trep.relayer.limits import Limits
 from trep.relayer.service import COUNTERS, GAUGES, Relayer, relaying
 from trep.relayer.store import MoveStore
+from trep.service.monitor import Monitor
 from trep.web.server import listen
 
 

@@ -17,9 +17,9 @@ from pathlib import Path
 
 import requests
 
-from tests.faults.processes import Daemon
-from tests.relayer.world import PAYER, World, metrics
-from trep.chain.devnet import free_port, local_chain
+from tests.support.processes import Daemon
+from tests.support.relayer import PAYER, World, metrics
+from trep.chain.dev.devnet import free_port, local_chain
 
 PATIENCE = 600
 

@@ -4,12 +4,12 @@ from contextlib import closing
 
 import pytest
 
-from tests.faults.faults import lagging
-from tests.faults.proxy import Proxy
 from tests.relayer import crowd
-from tests.relayer.world import OTHER, World, hand_over, states
-from trep.chain.delivery import Delivery
-from trep.chain.rpc import Rpc
+from tests.support.faults import lagging
+from tests.support.proxy import Proxy
+from tests.support.relayer import OTHER, World, hand_over, states
+from trep.chain.rpc.connection import Rpc
+from trep.chain.transactions.delivery import Delivery
 from trep.relayer.store import MoveStore
 
 

@@ -8,10 +8,10 @@ import pytest
 import requests
 from eth_account import Account
 
-from tests.relayer.world import OTHER, VECTOR, hand_over, metrics, states
+from tests.support.relayer import OTHER, VECTOR, hand_over, metrics, states
 from trep.chain import moves
-from trep.chain.development import skip_to
-from trep.chain.relay import to_json
+from trep.chain.dev.controls import skip_to
+from trep.chain.signed_moves import to_json
 from trep.engine.vectors import encode
 from trep.errors import TrepError
 from trep.relayer.store import MoveStore

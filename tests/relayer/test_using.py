@@ -7,10 +7,10 @@ from eth_account import Account
 
 import trep as library
 from tests.relayer.crowd import until
-from tests.relayer.world import World, states
-from trep.chain.devnet import free_port
-from trep.client import endorsing
-from trep.client import relayer as link
+from tests.support.relayer import World, states
+from trep.chain.dev.devnet import free_port
+from trep.client.user import endorsing
+from trep.client.user import relayer as link
 
 
 def test_the_command_endorses_in_a_sealed_game_with_no_second_visit(sealed, running, trep, monkeypatch):

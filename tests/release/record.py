@@ -18,7 +18,7 @@ import trep
 from tests.release import surface
 from tests.release.player import Player, ask
 from tests.release.stories import FILES, STORIES
-from trep.chain.devnet import local_chain
+from trep.chain.dev.devnet import local_chain
 
 _UNPROMISED = {
     *("now", "timestamp", "deadline", "starts", "genesis", "final_from"),  # The clock runs while a story is played.

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.release.contracts import RELEASES, deploy_released
 from tests.release.player import Player, ask
 from tests.release.surface import losses
+from tests.support.released_contracts import RELEASES, deploy_released
 
 STORIES = [story for release in RELEASES for story in sorted(release.glob("*.jsonl"))]
 

@@ -6,7 +6,7 @@ from importlib.resources import files
 import pytest
 
 from tests.release import surface
-from tests.release.contracts import RELEASES, released_artifacts
+from tests.support.released_contracts import RELEASES, released_artifacts
 
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 

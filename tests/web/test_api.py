@@ -5,9 +5,9 @@ import requests
 from eth_abi import encode
 from eth_utils import keccak
 
-from tests.web.games import ANN_POTS, CAT, CAT_POTS, OUTCOMES, POT, example, served
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
+from tests.support.served_games import ANN_POTS, CAT, CAT_POTS, OUTCOMES, POT, example, served
+from trep.chain.dev.devnet import local_chain
+from trep.chain.rpc.connection import Rpc
 from trep.demo.rehearsal import Rehearsal
 
 STRANGER = "0x" + "ab" * 20

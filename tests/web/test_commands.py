@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.games import OUTCOMES, POT, Site, example
+from tests.support.served_games import OUTCOMES, POT, Site, example
 from tests.web.steps import connect, figure, press, sign, told
 from trep.chain.deployment import Deployment
 from trep.demo.rehearsal import Rehearsal

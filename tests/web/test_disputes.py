@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.node.duels.arena import CLOCK, Arena
+from tests.support.arena import CLOCK, Arena
 
 
 def test_a_visitor_follows_a_duel_and_reads_whom_to_trust(anvil, serve, page):

@@ -7,10 +7,10 @@ import pytest
 import requests
 from playwright.sync_api import expect
 
-from tests.web.games import OUTCOMES, POT, example
-from trep.chain import endpoint
-from trep.chain.development import skip_to
+from tests.support.served_games import OUTCOMES, POT, example
+from trep.chain.dev.controls import skip_to
 from trep.chain.report import pack_outcomes
+from trep.chain.rpc import endpoint
 from trep.demo.rehearsal import Rehearsal
 
 API_KEY = "secret-api-key"

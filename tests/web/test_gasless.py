@@ -6,19 +6,19 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.relayer.crowd import until
-from tests.web.games import CAT_POTS, OUTCOMES, POT, Site, example
+from tests.support.served_games import CAT_POTS, OUTCOMES, POT, Site, example
 from tests.web.steps import connect, press, told
 from tests.web.wallet import BrowserWallet
-from trep.chain.development import fund, skip_to
+from trep.chain.dev.controls import fund, skip_to
+from trep.chain.keys.wallets import development_wallet
 from trep.chain.network import Network
-from trep.chain.rpc import Rpc
-from trep.chain.sender import Sender
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
-from trep.chain.wallets import development_wallet
-from trep.client.relayer import Relayer
+from trep.chain.transactions.sender import Sender
+from trep.client.user.relayer import RelayerClient
 from trep.demo.rehearsal import Rehearsal
-from trep.node.follower import Follower
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 from trep.relayer.limits import Limits
 from trep.relayer.service import relaying
 from trep.web.server import listen, serving, url_of
@@ -34,7 +34,7 @@ def serve_gasless(anvil, tmp_path):
             payer = Sender(own.rpc, development_wallet(own.rpc, 19))
             url = stack.enter_context(relaying(own, [anvil], payer, tmp_path / "relayer.db", Limits(**limits)))
             listener, follower = stack.enter_context(listen("127.0.0.1", 0)), Follower(watched, Store(deployment))
-            stack.enter_context(serving(listener, follower, [anvil], 0.1, relayer=Relayer(url, own)))
+            stack.enter_context(serving(listener, follower, [anvil], 0.1, relayer=RelayerClient(url, own)))
             return Site(url_of(listener))
 
         yield serve

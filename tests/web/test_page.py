@@ -6,16 +6,16 @@ import pytest
 from eth_utils import keccak
 from playwright.sync_api import expect
 
-from tests.web.games import OUTCOMES, example, served
+from tests.support.served_games import OUTCOMES, example, served
 from tests.web.steps import connect, press
 from tests.web.wallet import BrowserWallet
 from trep.chain.deploy import deploy
-from trep.chain.development import skip_to
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
-from trep.chain.sender import Sender
+from trep.chain.dev.controls import skip_to
+from trep.chain.dev.devnet import local_chain
+from trep.chain.keys.wallets import development_wallet
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
-from trep.chain.wallets import development_wallet
+from trep.chain.transactions.sender import Sender
 from trep.demo.rehearsal import Rehearsal
 from trep.engine.vectors import normalise
 

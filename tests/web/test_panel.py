@@ -1,10 +1,10 @@
 from playwright.sync_api import expect
 
 import trep
-from tests.web.games import served
-from trep.chain.development import skip_to
-from trep.chain.wallets import development_wallet
-from trep.client.client import session_of
+from tests.support.served_games import served
+from tests.support.sessions import session_of
+from trep.chain.dev.controls import skip_to
+from trep.chain.keys.wallets import development_wallet
 
 
 def test_the_page_shows_who_has_voted_and_who_stood_alone(anvil, rpc, tmp_path, page):

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.web.games import example
+from tests.support.served_games import example
 from tests.web.steps import connect, press, sign, told
 from tests.web.wallet import BrowserWallet
 from trep.chain.terms import Terms

@@ -3,12 +3,12 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.client import story
-from tests.web.games import served
+from tests.support import story
+from tests.support.served_games import served
 from tests.web.steps import enter, figure, fits, tab_to, told
 from tests.web.wallet import BrowserWallet
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
+from trep.chain.dev.devnet import local_chain
+from trep.chain.rpc.connection import Rpc
 from trep.client.history.table import as_csv
 
 

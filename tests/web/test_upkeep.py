@@ -6,11 +6,11 @@ import time
 import pytest
 import requests
 
-from tests.faults.faults import gone
-from tests.faults.game import wait_for
-from tests.faults.processes import Daemon
-from tests.faults.proxy import Proxy
-from tests.web.games import OUTCOMES, example
+from tests.support.faults import gone
+from tests.support.game import wait_for
+from tests.support.processes import Daemon
+from tests.support.proxy import Proxy
+from tests.support.served_games import OUTCOMES, example
 from trep import Client
 from trep.demo.rehearsal import Rehearsal
 from trep.errors import Malformed

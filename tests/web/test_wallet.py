@@ -3,14 +3,15 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.games import CAT_POTS, OUTCOMES, POT, example
+from tests.support.served_games import CAT_POTS, OUTCOMES, POT, example
 from tests.web.steps import connect, figure, press, sign, told
 from tests.web.wallet import EIP_1193, BrowserWallet
-from trep.chain.contract import Call, Contract
-from trep.chain.development import fund, skip_to
+from trep.chain.contracts.base import Call
+from trep.chain.contracts.token import DevToken
+from trep.chain.dev.controls import fund, skip_to
+from trep.chain.keys.wallets import development_wallet
 from trep.chain.terms import Terms
-from trep.chain.wallets import development_wallet
-from trep.client.secrets import unseal
+from trep.client.user.secrets import unseal
 from trep.demo.rehearsal import Rehearsal
 from trep.home import home
 
@@ -50,7 +51,7 @@ def test_connect_endorse_settle_and_claim(rpc, serve, page):
 def test_stake_commit_reveal_and_leave(rpc, serve, page):
     game = Rehearsal(rpc, example(), Terms(reveal_length=3600), staked=True)
     network, key = game.network, development_wallet(rpc, 50)
-    token = Contract(rpc, "DevToken", network.stake_token.address)
+    token = DevToken(rpc, network.stake_token.address)
     fund(rpc, [key.address])
     game.operator.send(token.call("mint", key.address, 25 * 10**17))
     BrowserWallet(page, rpc, key)
@@ -186,7 +187,7 @@ def test_a_transaction_that_is_sped_up_is_followed_by_its_nonce(rpc, serve, page
 def test_a_stake_waits_until_its_approval_shows_in_the_wallet(rpc, serve, page):
     game = Rehearsal(rpc, example(), staked=True)
     key = game.wallets["ann"]
-    game.operator.send(Contract(rpc, "DevToken", game.network.stake_token.address).call("mint", key.address, 10**18))
+    game.operator.send(DevToken(rpc, game.network.stake_token.address).call("mint", key.address, 10**18))
     BrowserWallet(page, rpc, key).lag = 2
     connect(page, serve(game))
     page.get_by_label("Amount").fill("1")

@@ -2,10 +2,10 @@
 
 import json
 
-from trep.chain.contract import Call
+from trep.chain.contracts.base import Call
 from trep.chain.errors import Reverted
-from trep.chain.fees import GWEI, Fees
-from trep.chain.sender import sign
+from trep.chain.transactions.fees import GWEI, Fees
+from trep.chain.transactions.sender import sign
 
 _PROVIDER = """
 const handlers = {};

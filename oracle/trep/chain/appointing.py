@@ -1,32 +1,58 @@
-"""Making a referee the arbiter, and handing over the ownership of a game."""
+"""Giving a role to a new contract (a panel, a quorum or a referee), and handing over the ownership of a game."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from trep.chain.contract import NOBODY, Contract, creation
-from trep.chain.logbook import Logbook
-from trep.chain.sender import Sender
+from trep.chain.contracts.base import NOBODY
+from trep.chain.contracts.game import GameContract
+from trep.chain.contracts.machine import Machine
+from trep.chain.contracts.panel import PanelContract, checked_threshold
+from trep.chain.contracts.quorum import Quorum
+from trep.chain.contracts.referee import Referee
+from trep.chain.contracts.role import RoleContract
+from trep.chain.contracts.settlement import SettlementContract
 from trep.chain.terms import Terms
+from trep.chain.transactions.logbook import Logbook
+from trep.chain.transactions.sender import Receipt, Sender
 
 
 def appoint_referee(
-    sender: Sender, settlement: Contract, terms: Terms, book: Logbook, start: tuple[int, bytes] | None = None
-) -> Contract:
+    sender: Sender, settlement: SettlementContract, terms: Terms, book: Logbook, start: tuple[int, bytes] | None = None
+) -> Referee:
     """`start` is the last final epoch and its checkpoint, if there is one. Each start takes a referee of its own."""
-    machine = book.deploy(sender, "Machine", settlement.address)
-    epoch, checkpoint = start or (0, machine.read("FIRST_CHECKPOINT"))
+    machine = book.deploy(sender, Machine.creation(settlement.address))
+    epoch, checkpoint = start or (0, machine.first_checkpoint)
     arguments = machine.address, terms.bond, terms.window, terms.clock, epoch, checkpoint
-    address = book.send(sender, f"deploy Referee {epoch}", creation("Referee", *arguments)).created
-    assert address
-    referee = Contract(sender.rpc, "Referee", address)
-    book.send(sender, f"offer arbiter {epoch}", settlement.call("offerRole", address))
-    if settlement.read("roleHolder") != address:  # Anyone may have done it meanwhile.
-        book.send(sender, f"become arbiter {epoch}", referee.call("becomeArbiter"))
+    referee = book.deploy(sender, Referee.creation(*arguments), f"deploy Referee {epoch}")
+    address = referee.address
+    book.send(sender, f"offer arbiter {epoch}", settlement.offer_role(address))
+    if settlement.role_holder() != address:  # Anyone may have done it meanwhile.
+        book.send(sender, f"become arbiter {epoch}", referee.become_arbiter())
     return referee
 
 
-def hand_over(sender: Sender, contracts: Iterable[Contract], owner: str, book: Logbook) -> None:
+def seat_panel(
+    owner: Sender, game: GameContract, reporters: Sequence[str], threshold: int | None, book: Logbook
+) -> list[Receipt]:
+    """Deploys a panel and hands it the reporter's role."""
+    panel = book.deploy(owner, PanelContract.creation(game.address, reporters, checked_threshold(reporters, threshold)))
+    return [
+        book.send(owner, "offer reporter", game.offer_role(panel.address)),
+        book.send(owner, "become reporter", panel.become_reporter()),
+    ]
+
+
+def appoint_quorum(sender: Sender, settlement: SettlementContract, terms: Terms, book: Logbook) -> Quorum:
+    oracles, guardian = terms.oracles or (sender.address,), terms.guardian or sender.address
+    threshold = terms.threshold or len(oracles) // 2 + 1
+    quorum = book.deploy(sender, Quorum.creation(settlement.address, oracles, threshold, terms.window, guardian))
+    book.send(sender, "offer arbiter", settlement.offer_role(quorum.address))
+    book.send(sender, "become arbiter", quorum.become_arbiter())
+    return quorum
+
+
+def hand_over(sender: Sender, contracts: Iterable[RoleContract], owner: str, book: Logbook) -> None:
     """An address is only offered the ownership, so a mistyped one loses nothing. The zero address renounces it."""
     for contract in contracts:
-        if owner != sender.address and contract.read("owner") == sender.address:
-            call = contract.call("renounceOwnership") if owner == NOBODY else contract.call("transferOwnership", owner)
+        if owner != sender.address and contract.owner() == sender.address:
+            call = contract.renounce_ownership() if owner == NOBODY else contract.transfer_ownership(owner)
             book.send(sender, f"hand over {contract.name}", call)

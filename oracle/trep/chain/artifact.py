@@ -21,7 +21,7 @@ def keccak(data: bytes) -> bytes:
 
 
 @dataclass(frozen=True)
-class Entry:
+class AbiEntry:
     """A function, event, error or constructor."""
 
     name: str
@@ -45,7 +45,7 @@ class Entry:
 class Artifact:
     abi: list[dict[str, Any]]
     bytecode: bytes
-    entries: dict[str, Entry]
+    entries: dict[str, AbiEntry]
 
 
 @cache
@@ -60,7 +60,7 @@ def artifact_names() -> list[str]:
 
 
 @cache
-def errors() -> dict[bytes, Entry]:
+def errors() -> dict[bytes, AbiEntry]:
     """Every contract's custom errors, by selector: a revert may come from any contract down the call."""
     items = [item for name in artifact_names() for item in artifact(name).abi if item["type"] == "error"]
     items.append({"name": "Error", "inputs": [{"type": "string"}]})
@@ -79,7 +79,7 @@ def decode_values(types: Sequence[str], data: bytes) -> list[Any]:
     ]
 
 
-def _entry(item: dict[str, Any]) -> Entry:
+def _entry(item: dict[str, Any]) -> AbiEntry:
     name = item.get("name") or item["type"]
     inputs, outputs = (tuple(map(collapse_if_tuple, item.get(side, ()))) for side in ("inputs", "outputs"))
-    return Entry(name, inputs, outputs, keccak(f"{name}({','.join(inputs)})".encode()))
+    return AbiEntry(name, inputs, outputs, keccak(f"{name}({','.join(inputs)})".encode()))

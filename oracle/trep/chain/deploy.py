@@ -1,13 +1,18 @@
 """Puts a new game on a chain."""
 
-from trep.chain.appointing import appoint_referee, hand_over
-from trep.chain.contract import NOBODY, Contract
+from trep.chain.appointing import appoint_quorum, appoint_referee, hand_over, seat_panel
+from trep.chain.contracts.arbiter import Arbiter
+from trep.chain.contracts.base import NOBODY
+from trep.chain.contracts.distributor import Distributor
+from trep.chain.contracts.game import GameContract, PlainGame, SealedGame
+from trep.chain.contracts.quorum import Quorum
+from trep.chain.contracts.registry import AdmissionRegistry, Registry, StakeRegistry
+from trep.chain.contracts.settlement import SettlementContract
 from trep.chain.deployment import Deployment
-from trep.chain.logbook import Logbook
-from trep.chain.panel import seat_panel
-from trep.chain.rpc import Rpc
-from trep.chain.sender import Sender
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
+from trep.chain.transactions.logbook import Logbook
+from trep.chain.transactions.sender import Sender
 from trep.progress import Progress, silent
 
 _CLOCK_ERROR = 60  # The contracts refuse a genesis that lies ahead.
@@ -20,49 +25,46 @@ def deploy(sender: Sender, terms: Terms, progress: Progress = silent, book: Logb
 
     progress("Deploying", 0, 4)
     members = genesis, terms.epoch_length, terms.registrar or deployer
+    registry: Registry
     if terms.stake_token:
-        registry = book.deploy(sender, "StakeRegistry", *members, terms.stake_token, terms.stake_unit)
+        registry = book.deploy(sender, StakeRegistry.creation(*members, terms.stake_token, terms.stake_unit))
     else:
-        registry = book.deploy(sender, "AdmissionRegistry", *members)
+        registry = book.deploy(sender, AdmissionRegistry.creation(*members))
 
     progress("Deploying", 1, 4)
     rules = registry.address, terms.alpha_ppm, NOBODY if terms.reporters else terms.reporter or deployer
+    game: GameContract
     if terms.reveal_length:
-        game = book.deploy(sender, "SealedGame", *rules, terms.reveal_length)
+        game = book.deploy(sender, SealedGame.creation(*rules, terms.reveal_length))
     else:
-        game = book.deploy(sender, "PlainGame", *rules)
+        game = book.deploy(sender, PlainGame.creation(*rules))
     if terms.reporters:
         seat_panel(sender, game, terms.reporters, terms.reporter_threshold, book)
 
     progress("Deploying", 2, 4)
-    settlement = book.deploy(sender, "Settlement", game.address, terms.reward, terms.name, terms.symbol)
-    distributor = Contract(rpc, "Distributor", settlement.read("DISTRIBUTOR"))
+    settlement = book.deploy(sender, SettlementContract.creation(game.address, terms.reward, terms.name, terms.symbol))
+    distributor = Distributor(rpc, settlement.distributor)
 
     progress("Deploying", 3, 4)
-    arbiter = (appoint_referee if terms.disputes else _appoint_quorum)(sender, settlement, terms, book)
+    arbiter: Arbiter = (
+        appoint_referee(sender, settlement, terms, book)
+        if terms.disputes
+        else appoint_quorum(sender, settlement, terms, book)
+    )
     if terms.owner:
-        owned = registry, game, settlement, *([] if terms.disputes else [arbiter])
+        owned = registry, game, settlement, *([arbiter] if isinstance(arbiter, Quorum) else [])
         hand_over(sender, owned, NOBODY if terms.owner == "nobody" else terms.owner, book)
 
     contracts = {
         "registry": registry.address,
         "game": game.address,
         "settlement": settlement.address,
-        arbiter.name.lower(): arbiter.address,
+        arbiter.kind.value: arbiter.address,
         "distributor": distributor.address,
-        "token": distributor.read("TOKEN"),
+        "token": distributor.token,
     }
     local_rpc = rpc.label if rpc.client else None
     return Deployment(rpc.chain_id, start_block, genesis, bool(terms.stake_token), contracts, local_rpc)
-
-
-def _appoint_quorum(sender: Sender, settlement: Contract, terms: Terms, book: Logbook) -> Contract:
-    oracles, guardian = terms.oracles or (sender.address,), terms.guardian or sender.address
-    threshold = terms.threshold or len(oracles) // 2 + 1
-    quorum = book.deploy(sender, "Quorum", settlement.address, oracles, threshold, terms.window, guardian)
-    book.send(sender, "offer arbiter", settlement.call("offerRole", quorum.address))
-    book.send(sender, "become arbiter", quorum.call("becomeArbiter"))
-    return quorum
 
 
 def _start(rpc: Rpc) -> list[int]:

@@ -7,7 +7,7 @@ from trep.chain.artifact import artifact
 from trep.chain.errors import Unavailable
 
 
-class Kind:
+class EventKind:
     """The first four are the contracts' own numbers, and enter the running hashes.
 
     Plain integers, because an enum's lookups slow the loops over millions of events.
@@ -59,7 +59,7 @@ def numbered(events: Iterable[Event], after: int = -1) -> Iterator[Event]:
     """Gives each event the next position in its block. The one after each input is kept for a name found later."""
     for position, kind, epoch, index, value in events:
         if position >> LOG_BITS == after >> LOG_BITS:
-            after += 1 if kind == Kind.NAME else 2
+            after += 1 if kind == EventKind.NAME else 2
         else:
             after = position >> LOG_BITS << LOG_BITS
         yield after, kind, epoch, index, value
@@ -71,14 +71,14 @@ def _decode(log: dict[str, Any]) -> Event:
     data = bytes.fromhex(log["data"][2:])
     epoch, index = int.from_bytes(data[28:32]), int.from_bytes(data[60:64])
     if topic == _VECTOR:
-        return position, Kind.VECTOR, epoch, index, data[128 : 128 + int.from_bytes(data[96:128])]
+        return position, EventKind.VECTOR, epoch, index, data[128 : 128 + int.from_bytes(data[96:128])]
     if topic == _COMMITMENT:
-        return position, Kind.COMMITMENT, epoch, index, data[64:96]
+        return position, EventKind.COMMITMENT, epoch, index, data[64:96]
     if topic == OUTCOMES_TOPIC:
-        return position, Kind.OUTCOMES, int(subject[-8:], 16), 0, data[64:]
+        return position, EventKind.OUTCOMES, int(subject[-8:], 16), 0, data[64:]
     account = bytes.fromhex(subject[-40:])
     if topic == _USER:
-        return position, Kind.USER, epoch, index, account + data[88:96]
+        return position, EventKind.USER, epoch, index, account + data[88:96]
     if topic == _SERVER:
-        return position, Kind.SERVER, epoch, index, account + data[95:96]
-    return position, Kind.NAME, 0, 0, account + data[64 : 64 + index]
+        return position, EventKind.SERVER, epoch, index, account + data[95:96]
+    return position, EventKind.NAME, 0, 0, account + data[64 : 64 + index]

@@ -6,9 +6,9 @@ from typing import Any
 from eth_abi.abi import encode
 
 from trep.chain.artifact import keccak
-from trep.chain.contract import Call
+from trep.chain.contracts.base import Call
+from trep.chain.keys.wallets import Wallet
 from trep.chain.network import Network
-from trep.chain.wallets import Wallet
 
 FUNCTIONS = {"Endorsement": "endorse", "Commitment": "commit", "Reveal": "reveal"}
 FIELDS = {

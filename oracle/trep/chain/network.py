@@ -2,25 +2,22 @@
 
 from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple
 
-from trep.chain.contract import Contract
+from trep.chain.contracts.distributor import Distributor
+from trep.chain.contracts.game import GameContract, PlainGame, SealedGame
+from trep.chain.contracts.quorum import Quorum
+from trep.chain.contracts.referee import Referee
+from trep.chain.contracts.registry import AdmissionRegistry, Registry, StakeRegistry
+from trep.chain.contracts.settlement import SettlementContract
+from trep.chain.contracts.token import Token
 from trep.chain.deployment import Deployment
 from trep.chain.errors import Reverted, Unavailable, WrongChain
-from trep.chain.referee import Referee
-from trep.chain.rpc import Rpc
+from trep.chain.rpc.connection import Rpc
 from trep.chain.schedule import Schedule
 from trep.engine.specification import RULE_SET
-from trep.errors import TrepError
+from trep.errors import InputError, TrepError
 
 COIN_DECIMALS = 18
-
-
-class Played(NamedTuple):
-    digest: bytes
-    correct_so_far: int
-    recorded_at: int
-    next: int
 
 
 class Network:
@@ -29,41 +26,36 @@ class Network:
         self.deployment = deployment
         address = deployment.contracts
         rpc.connect(deployment.chain_id)
-        self.settlement = Contract(rpc, "Settlement", address["settlement"])
-        self.distributor = Contract(rpc, "Distributor", address["distributor"])
-        self.token = Contract(rpc, "Token", address["token"])
-        self.registry = Contract(
-            rpc, "StakeRegistry" if deployment.staked else "AdmissionRegistry", address["registry"]
-        )
-        self.game = Contract(rpc, "PlainGame", address["game"])
+        self.settlement = SettlementContract(rpc, address["settlement"])
+        self.distributor = Distributor(rpc, address["distributor"])
+        self.token = Token(rpc, address["token"])
+        self.registry: Registry = (StakeRegistry if deployment.staked else AdmissionRegistry)(rpc, address["registry"])
+        self.game: GameContract = PlainGame(rpc, address["game"])
         self._referees: dict[str, Referee] = {}
         self._check()
-
-        read = self.game.read
-        self.schedule = Schedule(deployment.genesis, read("EPOCH_LENGTH"), read("REVEAL_LENGTH"))
-        self.alpha_ppm: int = read("ALPHA")
-        self.reward: int = self.settlement.read("REWARD")
+        self.schedule = Schedule(deployment.genesis, self.game.epoch_length, self.game.reveal_length)
+        self.alpha_ppm, self.reward = self.game.alpha, self.settlement.reward
         if self.sealed:
-            self.game = Contract(rpc, "SealedGame", address["game"])
+            self.game = SealedGame(rpc, address["game"])
 
     @property
     def sealed(self) -> bool:
         return self.schedule.reveal_length > 0
 
     @property
-    def arbiter(self) -> Contract:
-        """A `Referee`, or else a quorum. The owner may have replaced the one in the deployment file."""
-        address = self.settlement.read("roleHolder")
+    def arbiter(self) -> Quorum | Referee:
+        """Either is an `Arbiter`. The owner may have replaced the one in the deployment file."""
+        address = self.settlement.role_holder()
         if address not in self._referees and address != self.deployment.contracts.get("quorum"):
             # Only a yes is kept, so that one bad answer cannot blind an oracle to its duels.
             with suppress(Reverted):
-                if (referee := Referee(self.rpc, address)).has_code() and referee.bond:
+                if (referee := Referee(self.rpc, address)).code() and referee.bond:
                     self._referees[address] = referee
-        return self._referees.get(address) or Contract(self.rpc, "Quorum", address)
+        return self._referees.get(address) or Quorum(self.rpc, address)
 
     @property
-    def quorum(self) -> Contract:
-        if isinstance(arbiter := self.arbiter, Referee):
+    def quorum(self) -> Quorum:
+        if not isinstance(arbiter := self.arbiter, Quorum):
             raise TrepError("This game's arbiter is a referee, so it has no seats, threshold or guardian.")
         return arbiter
 
@@ -75,15 +67,37 @@ class Network:
             )
         return arbiter
 
-    @cached_property
-    def symbol(self) -> str:
-        return str(self.token.read("symbol"))
+    @property
+    def plain_game(self) -> PlainGame:
+        if not isinstance(self.game, PlainGame):
+            raise InputError("This game's endorsements are sealed: commit, then reveal.")
+        return self.game
+
+    @property
+    def sealed_game(self) -> SealedGame:
+        if not isinstance(self.game, SealedGame):
+            raise InputError("This game's endorsements are not sealed, so there is nothing to commit or reveal.")
+        return self.game
+
+    @property
+    def admission_registry(self) -> AdmissionRegistry:
+        if not isinstance(self.registry, AdmissionRegistry):
+            raise InputError("Users enter and leave this game by themselves, with `trep stake` and `trep unstake`.")
+        return self.registry
+
+    @property
+    def stake_registry(self) -> StakeRegistry:
+        if not isinstance(self.registry, StakeRegistry):
+            raise TrepError("This game has no stakes: its registrar admits the users.")
+        return self.registry
 
     @cached_property
-    def stake_token(self) -> Contract:
-        if not self.deployment.staked:
-            raise TrepError("This game has no stakes: its registrar admits the users.")
-        return Contract(self.rpc, "Token", self.registry.read("STAKE_TOKEN"))
+    def stake_token(self) -> Token:
+        return Token(self.rpc, self.stake_registry.stake_token)
+
+    @property
+    def symbol(self) -> str:
+        return self.token.symbol
 
     def now(self) -> int:
         return self.rpc.now()
@@ -91,29 +105,28 @@ class Network:
     def epoch(self) -> int:
         return self.schedule.epoch_at(self.now())
 
-    def played(self, epoch: int) -> Played:
-        return Played(*self.game.read("played", epoch))
-
     def _check(self) -> None:
         """Every address is checked against the settlement contract, so that one is all that a user must trust."""
         for _ in self.rpc.endpoints:
-            if found := self.rpc.request("eth_getCode", self.settlement.address, "latest") not in ("0x", None):
+            if found := self.settlement.code():
                 break
             self.rpc.rotate()
         # A development chain that lacks the blocks has been restarted. Any other is still syncing.
         if not found and not self.rpc.client and self.rpc.block().number <= self.deployment.start_block:
             raise Unavailable(f"{self.rpc.label} has not yet reached the game's first block; wait for it to sync.")
-        links = (
-            (self.settlement, "GAME", self.game.address),
-            (self.settlement, "DISTRIBUTOR", self.distributor.address),
-            (self.distributor, "TOKEN", self.token.address),
-            (self.game, "REGISTRY", self.registry.address),
-            (self.game, "GENESIS", self.deployment.genesis),
-        )
-        if not found or any(contract.read(function) != expected for contract, function, expected in links):
+        if not (found and self._is_linked()):
             raise WrongChain(
                 f"The deployment file's game is not on the chain at {self.rpc.label}; "
                 "check --rpc and --deployment, or deploy again if a development chain was restarted."
             )
-        if (rule_set := self.settlement.read("RULE_SET")) != RULE_SET:
+        if (rule_set := self.settlement.rule_set) != RULE_SET:
             raise TrepError(f"This game follows rule set {rule_set}, and this trep knows {RULE_SET}; upgrade trep.")
+
+    def _is_linked(self) -> bool:
+        return (
+            self.settlement.game == self.game.address
+            and self.settlement.distributor == self.distributor.address
+            and self.distributor.token == self.token.address
+            and self.game.registry == self.registry.address
+            and self.game.genesis == self.deployment.genesis
+        )

@@ -1,6 +1,7 @@
 """When epochs begin and end."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,20 @@ class Schedule:
 
     def reveal_start(self, epoch: int) -> int:
         return self.start(epoch + 1) - self.reveal_length
+
+
+class Due(NamedTuple):
+    """The oldest epoch that can still get outcomes. It is `late` once half of the epoch after it has gone by."""
+
+    epoch: int
+    void_from: int
+    late: bool
+
+
+def outcomes_due(schedule: Schedule, now: int, last_played: int) -> Due:
+    epoch = max(last_played + 1, schedule.epoch_at(now) - 1)
+    void_from = schedule.start(epoch + 2)
+    return Due(epoch, void_from, void_from - now <= schedule.epoch_length // 2)
 
 
 def in_words(seconds: int) -> str:

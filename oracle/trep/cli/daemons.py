@@ -13,7 +13,7 @@ from trep.cli.config import load_config
 from trep.cli.logs import logging_to_stderr, until_stopped
 
 if TYPE_CHECKING:
-    from trep.node.monitor import Monitor
+    from trep.service.monitor import Monitor
 
 HOST, MAX_LAG, TIMEOUT, MAX_FEE, REPLACE_AFTER = "127.0.0.1", 1800, 30, "200", 90
 
@@ -57,7 +57,7 @@ ReplaceAfter = Annotated[
 @contextmanager
 def as_daemon(monitor: "Monitor", host: str, port: int | None, as_json: bool) -> Iterator[None]:
     """Logs to standard error, serves the monitor if there is a port, and ends quietly on Ctrl-C or SIGTERM."""
-    from trep.node.monitor import serving
+    from trep.service.monitor import serving
 
     with (
         logging_to_stderr(as_json or not sys.stderr.isatty()),

@@ -8,16 +8,16 @@ from pathlib import Path
 
 from trep.amounts import to_units
 from trep.chain.deployment import Deployment
+from trep.chain.keys.wallets import Wallet, development_wallet, wallet_from_key, wallet_from_keystore
 from trep.chain.network import Network
-from trep.chain.rpc import Rpc
-from trep.chain.sender import DEFAULT_MAX_FEE, Sender
-from trep.chain.wallets import Wallet, development_wallet, wallet_from_key, wallet_from_keystore
+from trep.chain.rpc.connection import Rpc
+from trep.chain.transactions.sender import DEFAULT_MAX_FEE, Sender
 from trep.cli.output import note, progress_bar
-from trep.client.client import Client, client_on
+from trep.client.client import Client
 from trep.client.session import Session, endpoints
 from trep.errors import InputError
 from trep.node.directory import Directory
-from trep.node.follower import Follower
+from trep.node.sync.follower import Follower
 from trep.progress import Progress
 
 
@@ -32,6 +32,33 @@ def connect(deployment_file: Path, urls: list[str] | None, timeout: float = 30) 
 
 
 @contextmanager
+def reading_session(
+    deployment: Path,
+    urls: list[str] | None,
+    keystore: str | None = None,
+    number: int | None = None,
+    *,
+    own: bool = False,
+) -> Iterator[Session]:
+    """A session that shows its progress and notes. With `own`, it has the user's wallet if one was given."""
+    network = connect(deployment, urls)
+    wallet = find_wallet(network.rpc, keystore, number) if own else None
+    with working() as progress:
+        yield Session(network, sender_for(network.rpc, wallet) if wallet else None, progress)
+
+
+@contextmanager
+def signing_session(
+    deployment: Path, urls: list[str] | None, keystore: str | None, number: int | None
+) -> Iterator[Session]:
+    """The same, for a command that needs a wallet."""
+    network = connect(deployment, urls)
+    sender = signer(network.rpc, keystore, number)
+    with working() as progress:
+        yield Session(network, sender, progress)
+
+
+@contextmanager
 def reading(
     deployment: Path,
     urls: list[str] | None,
@@ -40,20 +67,14 @@ def reading(
     *,
     own: bool = False,
 ) -> Iterator[Client]:
-    """A client that shows its progress and notes. With `own`, it has the user's wallet if one was given."""
-    network = connect(deployment, urls)
-    wallet = find_wallet(network.rpc, keystore, number) if own else None
-    with working() as progress:
-        yield client_on(Session(network, sender_for(network.rpc, wallet) if wallet else None, progress))
+    with reading_session(deployment, urls, keystore, number, own=own) as session:
+        yield Client(session)
 
 
 @contextmanager
 def signing(deployment: Path, urls: list[str] | None, keystore: str | None, number: int | None) -> Iterator[Client]:
-    """The same, for a command that needs a wallet."""
-    network = connect(deployment, urls)
-    sender = signer(network.rpc, keystore, number)
-    with working() as progress:
-        yield client_on(Session(network, sender, progress))
+    with signing_session(deployment, urls, keystore, number) as session:
+        yield Client(session)
 
 
 @contextmanager

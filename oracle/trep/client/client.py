@@ -6,35 +6,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, overload
 
-from trep.chain.deployment import Deployment
+from trep.chain.keys.wallets import Wallet
 from trep.chain.network import Network
-from trep.chain.rpc import Rpc
-from trep.chain.sender import DEFAULT_MAX_FEE
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
-from trep.chain.wallets import Wallet
-from trep.client import (
-    advising,
-    claims,
-    deploying,
-    endorsing,
-    explanation,
-    inputs,
-    members,
-    panel,
-    profiles,
-    referee,
-    relaying,
-    results,
-    roles,
-    settling,
-    staking,
-    status,
-)
-from trep.client import outcomes as reporting
-from trep.client.doctor import diagnose
+from trep.chain.transactions.sender import DEFAULT_MAX_FEE
+from trep.client import explanation, results, status
+from trep.client.doctor.diagnosis import diagnose
 from trep.client.history import reading
 from trep.client.history.results import AccountHistory, GameHistory, PastEpoch
-from trep.client.session import Session, endpoints, sender_of
+from trep.client.operator import deploying, inputs, members, panel, referee, relaying, roles, settling
+from trep.client.operator import outcomes as reporting
+from trep.client.session import Session, connect, endpoints, sender_of
+from trep.client.user import advising, claims, endorsing, profiles, staking
 from trep.errors import InputError
 from trep.progress import Progress, silent
 
@@ -50,16 +34,17 @@ class Client:
 
     def __init__(
         self,
-        deployment: str | PathLike[str] = "deployment.json",
+        deployment: str | PathLike[str] | Session = "deployment.json",
         rpc: str | Sequence[str] | None = None,
         signer: Wallet | None = None,
         *,
         max_fee: int = DEFAULT_MAX_FEE,
         progress: Progress = silent,
     ) -> None:
-        found = Deployment.load(Path(deployment))
-        chain = Rpc(endpoints(rpc, found))
-        self._session = Session(Network(chain, found), sender_of(chain, signer, max_fee), progress, max_fee=max_fee)
+        """The package's own commands and daemons pass a `Session`, which is already connected. It is not public."""
+        self._session = (
+            deployment if isinstance(deployment, Session) else connect(Path(deployment), rpc, signer, max_fee, progress)
+        )
 
     @classmethod
     def deploy(
@@ -78,7 +63,7 @@ class Client:
         if sender is None:
             raise InputError("Deploying needs a signer.")
         deployed = deploying.deploy(sender, terms or Terms(), Path(deployment), force, progress)
-        return client_on(Session(Network(sender.rpc, deployed), sender, progress, max_fee=max_fee))
+        return Client(Session(Network(sender.rpc, deployed), sender, progress, max_fee=max_fee))
 
     @staticmethod
     def doctor(
@@ -94,7 +79,7 @@ class Client:
     def with_signer(self, signer: Wallet | None) -> "Client":
         """The same game on the same connection, as another account."""
         session = self._session
-        return client_on(replace(session, signer=sender_of(session.network.rpc, signer, session.max_fee)))
+        return Client(replace(session, signer=sender_of(session.network.rpc, signer, session.max_fee)))
 
     # Reading
 
@@ -287,15 +272,3 @@ class Client:
     def reject(self, epoch: int) -> list[str]:
         """As the guardian, drops an epoch's pending report and its votes."""
         return roles.reject(self._session, epoch)
-
-
-def client_on(session: Session) -> Client:
-    """Inside the package only: a client on a connection that is already made."""
-    client = Client.__new__(Client)
-    client._session = session
-    return client
-
-
-def session_of(client: Client) -> Session:
-    """Inside the package only: what lies behind a client."""
-    return client._session

@@ -8,8 +8,8 @@ from trep.engine.contribution import Floats, backers, sources
 from trep.engine.units import SCORE
 from trep.errors import InputError, TrepError
 from trep.node.directory import Directory, address_of
-from trep.node.follower import Follower
-from trep.node.replay import Result
+from trep.node.replay import EpochResult
+from trep.node.sync.follower import Follower
 
 
 def explain(session: Session, who: str, epoch: int | None) -> Explanation:
@@ -34,7 +34,7 @@ def explain(session: Session, who: str, epoch: int | None) -> Explanation:
         users, shares = snapshot.users, backers(graph, server, network.alpha_ppm)
         found = [Backer(*named(members, users[at]), float(shares[at])) for at in largest_first(shares)]
         as_server = AsServer(result.report.scores[server] / SCORE, outcomes[server], found)
-    final = result.epoch <= network.settlement.read("lastFinal")
+    final = result.epoch <= network.settlement.last_final()
     pot = Amount(network.reward)
     return Explanation(*named(members, account), result.epoch, final, Amount(earned), pot, as_user, as_server)
 
@@ -51,7 +51,7 @@ def largest_first(shares: Floats) -> list[int]:
     return order
 
 
-def _result(follower: Follower, epoch: int | None) -> Result:
+def _result(follower: Follower, epoch: int | None) -> EpochResult:
     latest = follower.store.last_result()
     if latest is None:
         raise TrepError("No epoch has outcomes yet, so there is nothing to explain.")

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from trep.chain.contract import Call
+from trep.chain.contracts.base import Call
 from trep.chain.deployment import Deployment
+from trep.chain.keys.wallets import Wallet, development_wallet
 from trep.chain.network import Network
-from trep.chain.rpc import DEFAULT_URL, Rpc
-from trep.chain.sender import DEFAULT_MAX_FEE, Receipt, Sender
-from trep.chain.wallets import Wallet, development_wallet
+from trep.chain.rpc.connection import DEFAULT_URL, Rpc
+from trep.chain.transactions.sender import DEFAULT_MAX_FEE, Receipt, Sender
 from trep.errors import InputError, Malformed, TrepError
 from trep.files.addresses import canonical, is_address
 from trep.home import home
-from trep.node.database import DatabaseInUse
 from trep.node.directory import Directory
-from trep.node.follower import Follower
-from trep.node.store import Store
+from trep.node.storage.database import DatabaseInUse
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 from trep.progress import Progress, silent
 
 Item = TypeVar("Item")
@@ -74,6 +74,18 @@ class Session:
         if who is None and self.signer is None:
             raise InputError("Give a name or an address, since the client has no signer.")
         return self.sender.address if who is None else text_of(who)
+
+
+def connect(
+    file: Path,
+    rpc: str | Sequence[str] | None = None,
+    signer: Wallet | None = None,
+    max_fee: int = DEFAULT_MAX_FEE,
+    progress: Progress = silent,
+) -> Session:
+    deployment = Deployment.load(file)
+    chain = Rpc(endpoints(rpc, deployment))
+    return Session(Network(chain, deployment), sender_of(chain, signer, max_fee), progress, max_fee=max_fee)
 
 
 def endpoints(rpc: str | Sequence[str] | None, deployment: Deployment | None = None) -> list[str]:

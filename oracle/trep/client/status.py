@@ -1,26 +1,27 @@
 """Where a game and an account stand."""
 
+from trep.chain.contracts.referee import Referee
 from trep.chain.network import Network
-from trep.chain.referee import Referee
 from trep.chain.report import Report
-from trep.client import panel, referee, trust
+from trep.chain.schedule import outcomes_due
+from trep.client import trust
+from trep.client.operator import panel, referee
 from trep.client.results import Account, Amount, Entry, Epoch, Server, Stake, Status, Votes
 from trep.client.session import Session, whole
 from trep.files.addresses import canonical
 from trep.node.directory import Directory, address_of
-from trep.node.follower import Follower
+from trep.node.sync.follower import Follower
 from trep.node.verifier import judge
-from trep.node.voids import outcomes_due
 
 _RECENT_EPOCHS = 5
 
 
 def reputation(network: Network, epoch: int | None) -> dict[str, int]:
     """From the contracts' state alone, with no logs."""
-    if epoch is None and not (epoch := network.settlement.read("lastFinal")):
+    if epoch is None and not (epoch := network.settlement.last_final()):
         return {}
-    scores = Report(*network.settlement.read("finalReport", whole(epoch, "An epoch", 2**32))).scores
-    servers = network.registry.read_many("serverAt", [(index,) for index in range(len(scores))])
+    scores = network.settlement.final_report(whole(epoch, "An epoch", 2**32)).scores
+    servers = network.registry.server_at.many([(index,) for index in range(len(scores))])
     return {
         canonical(address): score
         for (address, active, changed_in), score in zip(servers, scores, strict=True)
@@ -31,12 +32,12 @@ def reputation(network: Network, epoch: int | None) -> dict[str, int]:
 def status(session: Session) -> Status:
     network = session.network
     with session.following() as follower:
-        now, last_final = network.now(), network.settlement.read("lastFinal")
+        now, last_final = network.now(), network.settlement.last_final()
         epoch = network.schedule.epoch_at(now)
         directory, final = Directory(follower, epoch + 1), follower.store.last_result(up_to=last_final)
         epochs = [epoch_standing(follower, past, now) for past in range(epoch, max(epoch - _RECENT_EPOCHS, 0), -1)]
         contests = referee.contests(follower, last_final)
-    scores = Report(*network.settlement.read("finalReport", last_final)).scores if last_final else []
+    scores = network.settlement.final_report(last_final).scores if last_final else []
     outcomes = final.outcomes if final else []
     servers = [
         Server(
@@ -61,7 +62,7 @@ def status(session: Session) -> Status:
         servers=sorted(servers, key=lambda server: -(server.score or 0)),
         epochs=epochs,
         panel=panel.standing(network, epoch),
-        arbiter=network.arbiter.name.lower(),
+        arbiter=network.arbiter.kind,
         contests=contests,
         trust=trust.trusted(network),
     )
@@ -88,8 +89,8 @@ def account_standing(network: Network, directory: Directory, account: bytes, ear
         vector=[] if user is None else entries(directory, snapshot.vectors[user]),
         must_reveal=user in snapshot.sitting_out,
         earned=Amount(earned),
-        claimable=Amount(max(earned - network.distributor.read("claimed", address), 0)),
-        balance=Amount(network.token.read("balanceOf", address)),
+        claimable=Amount(max(earned - network.distributor.claimed(address), 0)),
+        balance=Amount(network.token.balance_of(address)),
         stake=stake_of(network, address) if network.deployment.staked else None,
     )
 
@@ -100,14 +101,14 @@ def entries(directory: Directory, vector: bytes) -> list[Entry]:
 
 def stake_of(network: Network, address: str) -> Stake:
     token = network.stake_token
-    staked, leaving, free_from = network.registry.read("stakeOf", address)
-    return Stake(Amount(staked), Amount(leaving), free_from, token.read("symbol"), token.read("decimals"))
+    staked, leaving, free_from = network.stake_registry.stake_of(address)
+    return Stake(Amount(staked), Amount(leaving), free_from, token.symbol, token.decimals)
 
 
 def epoch_standing(follower: Follower, epoch: int, now: int) -> Epoch:
     schedule, result = follower.network.schedule, follower.store.last_result(up_to=epoch)
     if result is None or result.epoch != epoch:
-        due = outcomes_due(schedule, now, follower.network.game.read("lastPlayed"))
+        due = outcomes_due(schedule, now, follower.network.game.last_played())
         if epoch < due.epoch:
             return Epoch(epoch, "void")
         late = due.late and epoch == due.epoch
@@ -123,11 +124,10 @@ def epoch_standing(follower: Follower, epoch: int, now: int) -> Epoch:
 def _votes(network: Network, report: Report) -> Votes | None:
     if isinstance(quorum := network.arbiter, Referee):
         return None
-    oracles = quorum.read("oracles")
-    votes = dict(zip(oracles, quorum.read_many("voteOf", [(report.epoch, oracle) for oracle in oracles]), strict=True))
+    votes = dict(quorum.votes(report.epoch))
     return Votes(
         agreeing=[oracle for oracle, vote in votes.items() if vote == report.hash],
         differing=[oracle for oracle, vote in votes.items() if any(vote) and vote != report.hash],
         missing=[oracle for oracle, vote in votes.items() if not any(vote)],
-        needed=quorum.read("threshold"),
+        needed=quorum.threshold(),
     )

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from trep.amounts import from_units
-from trep.chain.contract import NOBODY, Contract
+from trep.chain.contracts.base import NOBODY
+from trep.chain.contracts.panel import panel_of
+from trep.chain.contracts.quorum import Quorum
+from trep.chain.contracts.referee import Referee
 from trep.chain.network import Network
-from trep.chain.panel import panel_of
-from trep.chain.referee import Referee
 from trep.chain.schedule import in_words
+from trep.client.operator.roles import owned_contracts
 from trep.client.results import Trusted
-from trep.client.roles import owned_contracts
 
 _POWERS = {
     "arbiter": "replace the arbiter, and so make any report final",
@@ -26,7 +27,7 @@ def trusted(network: Network) -> list[Trusted]:
 
 
 def _referee(referee: Referee) -> Iterator[Trusted]:
-    window, clock = (in_words(referee.read(term)) for term in ("CHALLENGE_WINDOW", "CLOCK"))
+    window, clock = in_words(referee.challenge_window), in_words(referee.clock)
     sentence = (
         "No oracle in particular: anyone can be one, and one honest oracle makes the right report final. But one must "
         f"be watching, with gas and a bond of {from_units(referee.bond)} ETH: it has {window} to object, and {clock} "
@@ -35,9 +36,9 @@ def _referee(referee: Referee) -> Iterator[Trusted]:
     yield Trusted("oracle", [], sentence)
 
 
-def _quorum(quorum: Contract) -> Iterator[Trusted]:
-    oracles, needed = quorum.read("oracles"), quorum.read("threshold")
-    guardian, window = quorum.read("roleHolder"), quorum.read("CHALLENGE_WINDOW")
+def _quorum(quorum: Quorum) -> Iterator[Trusted]:
+    oracles, needed = quorum.oracles(), quorum.threshold()
+    guardian, window = quorum.role_holder(), quorum.challenge_window
     who = f"The oracle, {oracles[0]}," if len(oracles) == 1 else f"Any {needed} of the {len(oracles)} oracles"
     is_guarded = guardian != NOBODY and window > 0
     check = f"unless the guardian rejects it within {in_words(window)}" if is_guarded else "and nobody can reject it"
@@ -49,16 +50,16 @@ def _quorum(quorum: Contract) -> Iterator[Trusted]:
 def _owners(network: Network) -> Iterator[Trusted]:
     """An offer is as good as the thing, since its taker needs nobody's leave."""
     contracts = owned_contracts(network)
-    owners: dict[tuple[str, str], list[str]] = {}
+    owners: dict[tuple[bool, str], list[str]] = {}
     for role in (role for role in _POWERS if role in contracts):
-        for function in "owner", "pendingOwner":
-            if (who := contracts[role].read(function)) != NOBODY:
-                owners.setdefault((function, who), []).append(_POWERS[role])
-    for (function, who), powers in owners.items():
-        subject = f"The owner, {who}," if function == "owner" else f"{who} has been offered the ownership, and then"
+        for is_owner, who in (True, contracts[role].owner()), (False, contracts[role].pending_owner()):
+            if who != NOBODY:
+                owners.setdefault((is_owner, who), []).append(_POWERS[role])
+    for (is_owner, who), powers in owners.items():
+        subject = f"The owner, {who}," if is_owner else f"{who} has been offered the ownership, and then"
         yield Trusted("owner", [who], f"{subject} can {'; '.join(powers)}.")
     for role, contract in contracts.items():
-        if (who := contract.read("roleNominee")) != NOBODY:
+        if (who := contract.role_nominee()) != NOBODY:
             yield Trusted(role, [who], f"{who} has been offered the {role}'s role, and can take it at any time.")
     if not owners:
         yield Trusted("owner", [], "No owner: nobody can replace the arbiter or hand out a role.")
@@ -69,13 +70,13 @@ def _reporter(network: Network) -> Iterator[Trusted]:
     if panel := panel_of(network.game):
         who = f"Any {panel.threshold} of the panel's {len(panel.reporters)} reporters"
         yield Trusted("reporter", panel.reporters, f"{who} can say {power}.")
-    elif (reporter := network.game.read("roleHolder")) != NOBODY:
+    elif (reporter := network.game.role_holder()) != NOBODY:
         yield Trusted("reporter", [reporter], f"The reporter, {reporter}, says {power}.")
 
 
 def _registrar(network: Network) -> Iterator[Trusted]:
     staked = network.deployment.staked
-    if (registrar := network.registry.read("roleHolder")) != NOBODY:
+    if (registrar := network.registry.role_holder()) != NOBODY:
         members = "a server" if staked else "a user or a server"
         yield Trusted("registrar", [registrar], f"The registrar, {registrar}, decides who is {members}.")
     if staked:

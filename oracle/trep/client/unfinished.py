@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from trep.chain.artifact import keccak
-from trep.chain.logbook import Logbook
-from trep.chain.sender import Attempt
+from trep.chain.transactions.logbook import Logbook
+from trep.chain.transactions.sender import Attempt
 from trep.client.session import Session
 from trep.errors import InputError
 from trep.files.writing import write_text

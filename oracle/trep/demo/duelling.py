@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass
 
-from trep.chain.development import fund
-from trep.chain.referee import CUTS
-from trep.chain.sender import Sender
+from trep.chain.contracts.referee import CUTS
+from trep.chain.dev.controls import fund
+from trep.chain.transactions.sender import Sender
 from trep.demo.liars import thief
 from trep.errors import TrepError
 from trep.node.duels import traces
 from trep.node.duels.moves import denied
-from trep.node.follower import Follower
-from trep.node.oracle import Oracle
+from trep.node.oracle.oracle import Oracle
+from trep.node.sync.follower import Follower
 from trep.progress import Progress
 
 
 @dataclass(frozen=True)
-class Move:
+class DuelMove:
     """`steps` are those still in dispute after it, and `phases` the machine's phases that they lie in."""
 
     by: str
@@ -33,8 +33,8 @@ class Bout:
     thief: str
     loot: int
     length: int
-    opening: Move
-    moves: list[Move]
+    opening: DuelMove
+    moves: list[DuelMove]
 
     @property
     def gas(self) -> int:
@@ -50,7 +50,7 @@ def stage_duel(follower: Follower, honest: Sender, robber: Sender, progress: Pro
     fund(robber.rpc, [robber.address])
     liar.propose()
 
-    moves: list[Move] = []
+    moves: list[DuelMove] = []
     while True:
         own = next(each for each in referee.proposals([report.epoch]) if each.proposer == honest.address)
         (duel,) = referee.duels([(liar.proposal, own)])
@@ -72,4 +72,6 @@ def stage_duel(follower: Follower, honest: Sender, robber: Sender, progress: Pro
         else:
             function, steps = "cut" if moves else "open", referee.duels([(duel.mover, duel.waiter)])[0].steps
         phases = [name for name, span in truth.phases.items() if span.start < steps.stop and steps.start < span.stop]
-        moves.append(Move("thief" if mover is robber else "oracle", function, steps, phases, mover.gas_used - spent))
+        moves.append(
+            DuelMove("thief" if mover is robber else "oracle", function, steps, phases, mover.gas_used - spent)
+        )

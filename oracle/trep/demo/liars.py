@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from trep.chain.artifact import keccak
-from trep.chain.referee import Duel, Proposal, Referee
+from trep.chain.contracts.referee import BondedProposal, DuelState, Referee
 from trep.chain.report import Report
-from trep.chain.sender import Receipt, Sender
+from trep.chain.transactions.sender import Receipt, Sender
 from trep.engine.merkle import Tree
 from trep.machine.state import halted
 from trep.machine.trace import Trace
@@ -27,7 +27,7 @@ class Liar:
     halts: int
 
     @property
-    def proposal(self) -> Proposal:
+    def proposal(self) -> BondedProposal:
         """As the chain has it now."""
         wanted = self.sender.address, self.report.hash, self.checkpoint
         listed = self.referee.proposals([self.report.epoch])
@@ -36,7 +36,7 @@ class Liar:
     def propose(self) -> Receipt:
         return self.sender.send(self.referee.propose(self.report, self.truth.parent, self.checkpoint))
 
-    def move(self, duel: Duel) -> Receipt:
+    def move(self, duel: DuelState) -> Receipt:
         """At a single step this raises the referee's refusal."""
         return self.sender.send(answer(self.referee, duel, self.referee.claim(duel), self))
 

@@ -14,28 +14,28 @@ from itertools import count
 from socket import socket
 
 from trep.chain.deploy import deploy
-from trep.chain.development import fund, require_development
+from trep.chain.dev.controls import fund, require_development
 from trep.chain.errors import ChainError
+from trep.chain.keys.wallets import development_wallet
 from trep.chain.network import Network
-from trep.chain.rpc import Rpc
-from trep.chain.sender import Sender
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
-from trep.chain.wallets import development_wallet
-from trep.client.client import client_on
+from trep.chain.transactions.sender import Sender
+from trep.client.client import Client
 from trep.client.session import Session
 from trep.demo.services import State, serving_nodes
 from trep.engine.units import SCORE
 from trep.errors import TrepError
-from trep.node.follower import Follower
-from trep.node.monitor import Monitor
-from trep.node.oracle import Oracle
-from trep.node.store import Store
+from trep.node.oracle.oracle import Oracle
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 from trep.probes import daemon
 from trep.probes.evidence import Evidence
 from trep.probes.measurer import Measurer
 from trep.probes.probe import Probe
 from trep.probes.settings import Check, Endorsing, Settings
 from trep.probes.targets import target_at
+from trep.service.monitor import Monitor
 
 EPOCHS, EPOCH_SECONDS = 10, 5
 
@@ -58,7 +58,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Played:
+class LiveEpoch:
     """What each service did in an epoch, beside what the chain says. A void epoch has no outcomes or reputation."""
 
     epoch: int
@@ -87,7 +87,7 @@ class Live:
         )
         self.deployment = deploy(Sender(rpc, self._wallets["operator"]), terms)
         self.session = self._connect("operator")
-        self.client = client_on(self.session)
+        self.client = Client(self.session)
         users, servers = ({self.addresses[name]: name for name in names} for names in (_HALF_LIVES, SERVICES))
         self.client.register(users=users, servers=servers)
 
@@ -121,28 +121,28 @@ class Live:
 
         return serving(listener, Follower(self._connect("operator").network, Store(self.deployment)), [self._url], 1)
 
-    def epochs(self) -> Iterator[Played]:
+    def epochs(self) -> Iterator[LiveEpoch]:
         """Each epoch as it becomes final, or turns out void."""
         for epoch in count(self._first):
             behaviour = {name: conduct(epoch - self._first + 1) for name, conduct in SERVICES.items()}
             if not self._becomes_final(epoch):
-                yield Played(epoch, behaviour, {}, {})
+                yield LiveEpoch(epoch, behaviour, {}, {})
                 continue
             with self.session.following() as follower:
                 result = follower.store.last_result(up_to=epoch)
             assert result
             scores = self.client.reputation(epoch)
             reputation = {name: scores[self.addresses[name]] / SCORE for name in SERVICES}
-            yield Played(epoch, behaviour, dict(zip(SERVICES, result.outcomes, strict=True)), reputation)
+            yield LiveEpoch(epoch, behaviour, dict(zip(SERVICES, result.outcomes, strict=True)), reputation)
 
     def _becomes_final(self, epoch: int) -> bool:
         network = self.session.network
         while not self._failures:
             current = network.epoch()
-            if current > epoch + 1 and not network.played(epoch).recorded_at:
+            if current > epoch + 1 and not network.game.played(epoch).recorded_at:
                 return False
-            if network.settlement.read("lastFinal") >= epoch:
-                return bool(network.played(epoch).recorded_at)
+            if network.settlement.last_final() >= epoch:
+                return bool(network.game.played(epoch).recorded_at)
             if current > epoch + _EPOCHS_TO_WAIT:
                 raise TrepError(f"Epoch {epoch} did not become final; this machine may be too busy for the live demo.")
             time.sleep(_PAUSE / 2)

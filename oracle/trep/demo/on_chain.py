@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
+from trep.chain.dev.devnet import local_chain
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
 from trep.demo.rehearsal import Rehearsal
 from trep.engine.graph import Graph
@@ -16,7 +16,7 @@ from trep.progress import Progress
 
 
 @dataclass(frozen=True)
-class Played:
+class ChainRun:
     """Amounts are in the coin's smallest part. All but the outcomes are what the chain or its oracle reported."""
 
     outcomes: list[list[bool]]
@@ -30,7 +30,7 @@ class Played:
         return [balance / (self.pot * len(self.outcomes)) for balance in self.balances]
 
 
-def play_on_chain(game: Game, graph: Graph, epochs: int, rng: np.random.Generator, progress: Progress) -> Played:
+def play_on_chain(game: Game, graph: Graph, epochs: int, rng: np.random.Generator, progress: Progress) -> ChainRun:
     users = [f"user {number}" for number in range(1, game.users + 1)]
     servers = [f"server {number}" for number in range(1, game.servers + 1)]
     outcomes = [game.draw(rng).tolist() for _ in range(epochs)]
@@ -44,4 +44,4 @@ def play_on_chain(game: Game, graph: Graph, epochs: int, rng: np.random.Generato
         rehearsal.claim()
         scores, balances = rehearsal.scores(), rehearsal.balances()
     reputation = [scores[server] / SCORE for server in servers]
-    return Played(outcomes, reputation, rehearsal.network.reward, [balances[user] for user in users], totals)
+    return ChainRun(outcomes, reputation, rehearsal.network.reward, [balances[user] for user in users], totals)

@@ -6,28 +6,29 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from trep.chain import moves
-from trep.chain.contract import Call, Contract
+from trep.chain.contracts.base import Call
+from trep.chain.contracts.token import DevToken
 from trep.chain.deploy import deploy
-from trep.chain.development import fund, require_development, send_all, skip_to
+from trep.chain.dev.controls import fund, require_development, send_all, skip_to
+from trep.chain.keys.wallets import development_wallet
 from trep.chain.network import Network
-from trep.chain.relay import to_json
 from trep.chain.report import Report
-from trep.chain.rpc import Rpc
-from trep.chain.sender import Sender
+from trep.chain.rpc.connection import Rpc
+from trep.chain.signed_moves import to_json
 from trep.chain.terms import Terms
-from trep.chain.wallets import development_wallet
-from trep.client.claims import unpaid
-from trep.client.client import client_on
-from trep.client.members import is_name
+from trep.chain.transactions.sender import Sender
+from trep.client.client import Client
+from trep.client.operator.members import is_name
 from trep.client.session import Session
+from trep.client.user.claims import unpaid
 from trep.demo.duelling import Bout, stage_duel
 from trep.engine.graph import Graph
 from trep.engine.scenario import Scenario
 from trep.engine.vectors import decode, encode
 from trep.errors import TrepError
 from trep.node.directory import address_of
-from trep.node.follower import Follower
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 from trep.progress import Progress, silent
 
 
@@ -64,14 +65,14 @@ class Rehearsal:
 
         terms = terms or Terms()
         if staked:
-            terms = replace(terms, stake_token=self.operator.deploy("DevToken").address)
+            terms = replace(terms, stake_token=self.operator.deploy(DevToken.creation()).address)
         self.network = Network(rpc, deploy(self.operator, terms, progress))
         self.follower = Follower(self.network, Store(self.network.deployment), progress=progress)
-        self.client = client_on(Session(self.network, self.operator, progress, self.follower))
+        self.client = Client(Session(self.network, self.operator, progress, self.follower))
         self._count("deploy", 1)
 
         self._register(staked)
-        places = self.network.registry.read_many("userOf", [(self.addresses[id],) for id in scenario.users])
+        places = self.network.registry.user_of.many([(self.addresses[id],) for id in scenario.users])
         self._indexes = [index for _, index, _ in places]
         self._standing = [b""] * len(scenario.users)
         self.endorse(scenario.graph)
@@ -115,7 +116,7 @@ class Rehearsal:
         if standing.state != "final":
             raise TrepError(f"Epoch {epoch} did not become final: it is {standing.state}.")
         self._count("settle", 1)
-        return Report(*network.settlement.read("finalReport", epoch))
+        return network.settlement.final_report(epoch)
 
     def claim(self) -> None:
         """Everyone claims all that is final."""
@@ -139,7 +140,7 @@ class Rehearsal:
 
     def balances(self) -> dict[str, int]:
         addresses = [(address,) for address in self.addresses.values()]
-        return dict(zip(self.wallets, self.network.token.read_many("balanceOf", addresses), strict=True))
+        return dict(zip(self.wallets, self.network.token.balance_of.many(addresses), strict=True))
 
     def _fight(self, epoch: int) -> None:
         rpc = self.network.rpc
@@ -161,12 +162,12 @@ class Rehearsal:
         self.client.register(users=users, servers=servers)
         self._count("register", len(users) + len(servers))
         if staked:
-            token = Contract(self.network.rpc, "DevToken", self.network.stake_token.address)
-            unit, weights = registry.read("STAKE_UNIT"), scenario.graph.weights.tolist()
+            token = DevToken(self.network.rpc, self.network.stake_token.address)
+            unit, weights = self.network.stake_registry.stake_unit, scenario.graph.weights.tolist()
             stakes = {id: weight * unit for id, weight in zip(scenario.users, weights, strict=True)}
-            self._send("mint stake", {id: token.call("mint", self.addresses[id], stakes[id]) for id in stakes})
-            self._send("approve", {id: token.call("approve", registry.address, stakes[id]) for id in stakes})
-            self._send("stake", {id: registry.call("stake", stakes[id]) for id in stakes})
+            self._send("mint stake", {id: token.mint(self.addresses[id], stakes[id]) for id in stakes})
+            self._send("approve", {id: token.approve(registry.address, stakes[id]) for id in stakes})
+            self._send("stake", {id: self.network.stake_registry.stake(stakes[id]) for id in stakes})
 
     def _on_chain(self, vector: bytes) -> bytes:
         """Users who stake get their indexes in the order in which they are mined."""
@@ -179,7 +180,7 @@ class Rehearsal:
             self._send(work, {id: move.call(network) for id, move in by_id.items()})
             return
         deadline = network.schedule.start(network.epoch() + 1) - 1
-        nonces = network.game.read_many("nonces", [(self.addresses[id],) for id in by_id])
+        nonces = network.game.nonces.many([(self.addresses[id],) for id in by_id])
         signed = [
             to_json(network, move.signed(network, self.wallets[id], nonce, deadline))
             for (id, move), nonce in zip(by_id.items(), nonces, strict=True)

@@ -7,10 +7,10 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Request
 from pydantic import BaseModel, Field
 
-from trep.chain.contract import Call
-from trep.chain.development import skip_to
-from trep.chain.profiles import PROXY, profiles_address
-from trep.chain.sender import Sender
+from trep.chain.contracts.base import Call
+from trep.chain.contracts.profiles import PROXY, profiles_address
+from trep.chain.dev.controls import skip_to
+from trep.chain.transactions.sender import Sender
 from trep.demo.rehearsal import Rehearsal
 from trep.errors import InputError
 from trep.files.addresses import canonical

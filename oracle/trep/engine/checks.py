@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from trep.engine.units import MAX_ALPHA_PPM, MAX_SERVERS, MAX_TOTAL_WEIGHT, MAX_USERS, MIN_ALPHA_PPM
 from trep.errors import InputError
 
+Bytes = NDArray[np.uint8]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from trep.engine.compiled.quads import Quads
 
 
-class Rows:
+class BlockRows:
     """`matrix[users]`, with no copy of the entries. SciPy's constructor would copy a small part of a large array."""
 
     def __init__(self, matrix: sparse.csr_array, users: slice) -> None:
@@ -30,10 +30,10 @@ class Rows:
         return Quads.of(self.sparse)
 
 
-class Block(NamedTuple):
+class UserBlock(NamedTuple):
     """Some users' rows of the matrix, and their part of each array of a solve."""
 
-    rows: Rows
+    rows: BlockRows
     quotient: Integers
     remainder: Integers
     weights: Integers
@@ -43,7 +43,7 @@ class Block(NamedTuple):
     change: Integers
 
 
-def gather(block: Block, change: Integers, whole: bool, alpha: int) -> int:
+def gather(block: UserBlock, change: Integers, whole: bool, alpha: int) -> int:
     """Adds `rows · change` to the product, held as a quotient by 10⁶ and a remainder, and damps it.
 
     A `whole` change counts in units of 10⁶. Gives the weighted sum of the damped product.
@@ -58,7 +58,7 @@ def gather(block: Block, change: Integers, whole: bool, alpha: int) -> int:
     return weighted_sum(damped, weights)
 
 
-def finish(block: Block, level: int, coarse: bool) -> tuple[int, int]:
+def finish(block: UserBlock, level: int, coarse: bool) -> tuple[int, int]:
     """Sets the values and their changes, in units of 10⁶ if `coarse`. Gives the changes' total size and the largest."""
     values = block.damped + block.own
     values += level

@@ -6,13 +6,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import repeat
 
 import numpy as np
-from numpy.typing import NDArray
 from sha3 import keccak_256
 
 from trep.engine import compiled
+from trep.engine.checks import Bytes
 from trep.engine.threads import Partner
-
-Bytes = NDArray[np.uint8]
 
 _SAVING = 700  # Nanoseconds a message.
 _BATCH = 2**14

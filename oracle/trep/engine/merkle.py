@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from trep.engine.hashing import Bytes, joined, keccak_rows, words
+from trep.engine.checks import Bytes
+from trep.engine.hashing import joined, keccak_rows, words
 from trep.errors import InputError
 
 EMPTY_ROOT = bytes(32)

@@ -15,44 +15,44 @@ from trep.engine.units import POT
 FIRST_SERVER = 2**23
 
 
-class UserSet(NamedTuple):
+class UserSetEvent(NamedTuple):
     epoch: int
     number: int
     account: bytes
     weight: int
 
 
-class ServerSet(NamedTuple):
+class ServerSetEvent(NamedTuple):
     epoch: int
     number: int
     account: bytes
     active: bool
 
 
-class Endorsed(NamedTuple):
+class EndorsedEvent(NamedTuple):
     epoch: int
     number: int
     vector: bytes
 
 
-class Committed(NamedTuple):
+class CommittedEvent(NamedTuple):
     epoch: int
     number: int
     commitment: bytes
 
 
-class OutcomesRecorded(NamedTuple):
+class OutcomesRecordedEvent(NamedTuple):
     epoch: int
     words: list[int]
 
 
-Input = UserSet | ServerSet | Endorsed | Committed
+Input = UserSetEvent | ServerSetEvent | EndorsedEvent | CommittedEvent
 """Rule R1. `epoch` is the one in which it was recorded, and `number` is the index of its user or server."""
 
-Event = Input | OutcomesRecorded
+Event = Input | OutcomesRecordedEvent
 
 
-class Game(NamedTuple):
+class ReplayedGame(NamedTuple):
     chain_id: int
     registry: bytes
     game: bytes
@@ -60,7 +60,7 @@ class Game(NamedTuple):
     reward: int
 
 
-class Report(NamedTuple):
+class ReplayedReport(NamedTuple):
     epoch: int
     digest: bytes
     scores: list[int]
@@ -69,7 +69,7 @@ class Report(NamedTuple):
     total: int
 
 
-def replay(game: Game, events: Sequence[Event]) -> Iterator[Report]:
+def replay(game: ReplayedGame, events: Sequence[Event]) -> Iterator[ReplayedReport]:
     """A report for each epoch with outcomes, from the events in the chain's order. Rule R9: any other is void."""
     registry_hash = keccak(game.chain_id.to_bytes(32) + bytes(12) + game.registry)  # Rule R2
     game_hash = keccak(game.chain_id.to_bytes(32) + bytes(12) + game.game)
@@ -77,7 +77,7 @@ def replay(game: Game, events: Sequence[Event]) -> Iterator[Report]:
     inputs: list[Input] = []
     cumulative: dict[bytes, int] = {}
     for event in events:
-        if isinstance(event, OutcomesRecorded):
+        if isinstance(event, OutcomesRecordedEvent):
             words = b"".join(word.to_bytes(32) for word in event.words)
             digest = keccak(digest + registry_hash + game_hash + event.epoch.to_bytes(4) + words)  # Rule R3
             counting = [each for each in inputs if each.epoch < event.epoch]  # Rule R4
@@ -85,10 +85,11 @@ def replay(game: Game, events: Sequence[Event]) -> Iterator[Report]:
             for account, amount in earnings:
                 cumulative[account] = cumulative.get(account, 0) + amount  # Rule R10
             leaves = [(account, cumulative[account]) for account in registry_order(counting) if cumulative[account]]
-            yield Report(event.epoch, digest, scores, leaves, root(leaves), sum(cumulative.values()))  # Rule R12
+            total = sum(cumulative.values())
+            yield ReplayedReport(event.epoch, digest, scores, leaves, root(leaves), total)  # Rule R12
             continue
         inputs.append(event)
-        if isinstance(event, UserSet | ServerSet):
+        if isinstance(event, UserSetEvent | ServerSetEvent):
             registry_hash = fold(registry_hash, event)
         else:
             game_hash = fold(game_hash, event)
@@ -97,19 +98,19 @@ def replay(game: Game, events: Sequence[Event]) -> Iterator[Report]:
 def fold(running_hash: bytes, event: Input) -> bytes:
     """Rules R1 and R2."""
     match event:
-        case UserSet():
+        case UserSetEvent():
             kind, value = 0, event.account + event.weight.to_bytes(8)
-        case ServerSet():
+        case ServerSetEvent():
             kind, value = 1, event.account + event.active.to_bytes(1)
-        case Endorsed():
+        case EndorsedEvent():
             kind, value = 2, event.vector
-        case Committed():
+        case CommittedEvent():
             kind, value = 3, event.commitment
     return keccak(running_hash + kind.to_bytes(1) + event.epoch.to_bytes(4) + event.number.to_bytes(4) + value)
 
 
 def play(
-    game: Game, counting: Sequence[Input], outcomes: OutcomesRecorded
+    game: ReplayedGame, counting: Sequence[Input], outcomes: OutcomesRecordedEvent
 ) -> tuple[list[int], list[tuple[bytes, int]]]:
     """One epoch: the servers' scores, and the coins of each user and of each server."""
     users, servers = members(counting)
@@ -127,19 +128,19 @@ def play(
     return scores, list(zip(accounts, coins, strict=True))
 
 
-def members(counting: Sequence[Input]) -> tuple[list[UserSet], list[ServerSet]]:
+def members(counting: Sequence[Input]) -> tuple[list[UserSetEvent], list[ServerSetEvent]]:
     """Rule R5: the last word on each user and on each server, by index."""
-    users = {event.number: event for event in counting if isinstance(event, UserSet)}
-    servers = {event.number: event for event in counting if isinstance(event, ServerSet)}
+    users = {event.number: event for event in counting if isinstance(event, UserSetEvent)}
+    servers = {event.number: event for event in counting if isinstance(event, ServerSetEvent)}
     return list(users.values()), list(servers.values())
 
 
 def vector_of(user: int, counting: Sequence[Input], epoch: int) -> bytes:
     """Rules R6 and R7: the user's last vector, unless it left a commitment shut in the epoch before."""
-    moves = [event for event in counting if isinstance(event, Endorsed | Committed) and event.number == user]
-    if moves and isinstance(moves[-1], Committed) and moves[-1].epoch == epoch - 1:
+    moves = [event for event in counting if isinstance(event, EndorsedEvent | CommittedEvent) and event.number == user]
+    if moves and isinstance(moves[-1], CommittedEvent) and moves[-1].epoch == epoch - 1:
         return b""
-    return next((move.vector for move in reversed(moves) if isinstance(move, Endorsed)), b"")
+    return next((move.vector for move in reversed(moves) if isinstance(move, EndorsedEvent)), b"")
 
 
 def entries(vector: bytes) -> dict[int, int]:
@@ -150,7 +151,7 @@ def entries(vector: bytes) -> dict[int, int]:
 
 def registry_order(counting: Sequence[Input]) -> list[bytes]:
     """Rule R11: each account once, where it first joined in either role."""
-    return list(dict.fromkeys(event.account for event in counting if isinstance(event, UserSet | ServerSet)))
+    return list(dict.fromkeys(event.account for event in counting if isinstance(event, UserSetEvent | ServerSetEvent)))
 
 
 def root(leaves: Sequence[tuple[bytes, int]]) -> bytes:

@@ -30,7 +30,7 @@ class Matrix:
         users = matrix.shape[0]
         count = 1 if users <= _BLOCK else min(users, -(-users // (2 * _BLOCK)) * 2)
         self.users = [slice(*bounds) for bounds in pairwise(users * block // count for block in range(count + 1))]
-        self.blocks = [halves.Rows(matrix, part) for part in self.users]
+        self.blocks = [halves.BlockRows(matrix, part) for part in self.users]
         self.map = Partner().map
         self.saving = (matrix.nnz + 4 * users) // 2
 
@@ -45,7 +45,7 @@ class Solve(ABC):
         self._grain, self._values, self._change = 1, values.copy(), values.copy()  # In units of the grain.
         arrays = *np.zeros((2, len(values)), np.int64), weights, own, self.damped, self._values, self._change
         self._blocks = [
-            halves.Block(rows, *(array[users] for array in arrays))
+            halves.UserBlock(rows, *(array[users] for array in arrays))
             for rows, users in zip(matrix.blocks, matrix.users, strict=True)
         ]
 

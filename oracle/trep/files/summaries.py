@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from trep.amounts import counted
 from trep.files.source import quoted
-from trep.files.tables import Member
+from trep.files.tables import MemberRow
 
 
 def some(ids: Iterable[str], most: int = 3) -> str:
@@ -19,7 +19,7 @@ def of_outcomes(outcomes: Mapping[str, bool]) -> str:
     return f"{servers} performed{_listed(performed)}, and {len(failed):,} failed{_listed(failed)}"
 
 
-def of_members(members: Sequence[Member]) -> str:
+def of_members(members: Sequence[MemberRow]) -> str:
     parts = []
     for role in "user", "server":
         ids = [member.name or member.address for member in members if member.role in (role, "both")]

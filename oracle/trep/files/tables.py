@@ -21,7 +21,7 @@ Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
-class Member:
+class MemberRow:
     address: str
     role: str
     """One of user, server and both."""
@@ -62,19 +62,19 @@ def read_beliefs(path: Path, *, note: Note = log_note, hints: Hints | None = Non
     return _by_id(table, servers, [float(probability) for probability in probabilities], "probabilities")
 
 
-def read_members(path: Path, *, note: Note = log_note, hints: Hints | None = None) -> list[Member]:
+def read_members(path: Path, *, note: Note = log_note, hints: Hints | None = None) -> list[MemberRow]:
     """The members in the file's order. An address that is listed in each role is one member, in both."""
     table = read_table(path, forms.MEMBERS, note=note, hints=hints)
     addresses, roles = table.ids("address"), table.parse("role", _role)
     names = table.parse("name", text_of) if "name" in table.columns else Cells.all("", len(table.lines))
-    members: dict[str, Member] = {}
+    members: dict[str, MemberRow] = {}
     for row, (address, role, name) in enumerate(zip(addresses, roles, names, strict=True)):
         if not is_address(address):
             raise table.error(row, f"{quoted(address)} is not an address, which is 0x and 40 hexadecimal digits")
-        known = members.get(address, Member(address, role, name))
+        known = members.get(address, MemberRow(address, role, name))
         if name and known.name and name != known.name:
             raise table.error(row, f"{address} is named both {quoted(known.name)} and {quoted(name)}")
-        members[address] = Member(address, role if role == known.role else "both", known.name or name)
+        members[address] = MemberRow(address, role if role == known.role else "both", known.name or name)
     return list(members.values())
 
 

@@ -13,34 +13,34 @@ from trep.games.profiles import Floats
 
 
 @dataclass(frozen=True)
-class Choice:
+class Candidate:
     ppm: dict[int, int]
     """By server index."""
     pots: float
 
 
 @dataclass(frozen=True)
-class Advice:
+class Recommendation:
     """Pots are what the user expects each epoch, if its beliefs are right and the others keep their vectors."""
 
     present_pots: float
-    truthful: Choice
-    best: Choice
+    truthful: Candidate
+    best: Candidate
 
 
-def advice(graph: Graph, user: int, beliefs: Floats, alpha_ppm: int) -> Advice:
+def advice(graph: Graph, user: int, beliefs: Floats, alpha_ppm: int) -> Recommendation:
     standing = position(graph, user, alpha_ppm)
     truthful = _rounded(standing, beliefs, beliefs)
     best = _rounded(standing, standing.best_shares(beliefs), beliefs)
     # A gain that is only rounding is no reason to leave the truth.
     if best.pots <= truthful.pots * (1 + 1e-9):
         best = truthful
-    return Advice(float(sources(graph, user, alpha_ppm) @ beliefs), truthful, best)
+    return Recommendation(float(sources(graph, user, alpha_ppm) @ beliefs), truthful, best)
 
 
-def _rounded(standing: Position, weights: Floats, beliefs: Floats) -> Choice:
+def _rounded(standing: Position, weights: Floats, beliefs: Floats) -> Candidate:
     servers = np.flatnonzero(weights)
     parts = apportion(weights[servers].tolist())
     shares = np.zeros(len(weights))
     shares[servers] = np.array(parts) / PPM
-    return Choice(dict(zip(servers.tolist(), parts, strict=True)), float(standing.earnings(shares, beliefs)))
+    return Candidate(dict(zip(servers.tolist(), parts, strict=True)), float(standing.earnings(shares, beliefs)))

@@ -24,7 +24,7 @@ LINK = struct.Struct(">32sBII")
 """What a contract hashes for an event, up to its value: the running hash so far, kind, epoch and index."""
 
 
-class Terms(NamedTuple):
+class MachineTerms(NamedTuple):
     alpha_ppm: int
     reward: int
 

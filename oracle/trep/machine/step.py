@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
-from trep.machine.inputs import Terms
+from trep.machine.inputs import MachineTerms
 from trep.machine.memory import WORD, Array, word
 from trep.machine.state import State
 
@@ -13,7 +13,7 @@ from trep.machine.state import State
 class World:
     """What a step knows beside the state. The chain has the terms and the registry, and a proof shows the rest."""
 
-    terms: Terms
+    terms: MachineTerms
     parent: State
     preimages: dict[bytes, bytes]
     user_of: Callable[[bytes], int | None]

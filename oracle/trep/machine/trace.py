@@ -4,10 +4,10 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable
 
 from trep.errors import InputError
-from trep.machine.inputs import Checkpoint, Event, Terms, digest_preimage
+from trep.machine.inputs import Checkpoint, Event, MachineTerms, digest_preimage
 from trep.machine.jumps.history import History
 from trep.machine.jumps.loop import Loop
-from trep.machine.jumps.payout import Payout
+from trep.machine.jumps.payout import PayoutLoops
 from trep.machine.jumps.ranks import Ranks
 from trep.machine.jumps.rates import Rates
 from trep.machine.jumps.rows import Rows
@@ -40,7 +40,7 @@ class Trace:
 
     def __init__(
         self,
-        terms: Terms,
+        terms: MachineTerms,
         parent: Checkpoint,
         events: Iterable[Event],
         previous_digest: bytes,
@@ -104,10 +104,12 @@ class _Preimages(dict[bytes, bytes]):
         return found
 
 
-def _jumps(terms: Terms, parent: Checkpoint, history: History, opened: bytes) -> dict[Phase, Callable[[State], Loop]]:
+def _jumps(
+    terms: MachineTerms, parent: Checkpoint, history: History, opened: bytes
+) -> dict[Phase, Callable[[State], Loop]]:
     rows = Rows(history)
     ranks, rates = Ranks(rows, terms.alpha_ppm), Rates(rows, terms.alpha_ppm)
-    payout = Payout(history, parent.cumulative, terms.reward)
+    payout = PayoutLoops(history, parent.cumulative, terms.reward)
     return {
         Phase.OPEN: _no_turns,
         Phase.UNWIND: history.unwind,

@@ -11,12 +11,12 @@ from typing import TypedDict
 from trep.engine.vectors import decode, normalise
 from trep.errors import InputError
 from trep.files.addresses import canonical, is_address
-from trep.node.follower import Follower
+from trep.node.sync.follower import Follower
 
 log = logging.getLogger(__name__)
 
 
-class Entry(TypedDict):
+class ListedEntry(TypedDict):
     address: str
     name: str | None
     role: str
@@ -89,7 +89,7 @@ class Directory:
                 entries[role][indexes[role][account]] += weight
         return normalise(entries["user"], entries["server"])
 
-    def listing(self, vector: bytes) -> list[Entry]:
+    def listing(self, vector: bytes) -> list[ListedEntry]:
         """A vector's entries, heaviest first."""
         snapshot = self.snapshot
         users, servers = decode(vector)
@@ -97,7 +97,9 @@ class Directory:
         for role, places, parts in ("server", snapshot.server_places, servers), ("user", snapshot.user_places, users):
             for index, ppm in parts.items():
                 account = snapshot.accounts[places[index]]
-                entries.append(Entry(address=address_of(account), name=self.names.get(account), role=role, ppm=ppm))
+                entries.append(
+                    ListedEntry(address=address_of(account), name=self.names.get(account), role=role, ppm=ppm)
+                )
         return sorted(entries, key=lambda entry: -entry["ppm"])
 
     def _holders(self, name: str) -> list[bytes]:

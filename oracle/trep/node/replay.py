@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from trep.chain.report import Report, pack_scores, unpack_outcomes
 from trep.engine.settlement import coins, settle
 from trep.engine.specification import RULE_SET
-from trep.node.hashes import Inputs
 from trep.node.ledger import Ledger
-from trep.node.snapshot import Snapshot
+from trep.node.storage.snapshot import Snapshot
+from trep.node.sync.hashes import Inputs
 
 
 @dataclass(frozen=True)
-class Result:
+class EpochResult:
     inputs: Inputs
     report: Report
 
@@ -27,7 +27,7 @@ class Result:
 
 def settle_epoch(
     inputs: Inputs, snapshot: Snapshot, earlier: list[int], alpha_ppm: int, reward: int
-) -> tuple[Result, list[int]]:
+) -> tuple[EpochResult, list[int]]:
     """The epoch's result and each account's new cumulative reward, given those of the last epoch with outcomes."""
     reported = unpack_outcomes(inputs.packed_outcomes, len(snapshot.active))
     outcomes = [active and performed for active, performed in zip(snapshot.active, reported, strict=True)]
@@ -43,4 +43,4 @@ def settle_epoch(
 
     root = Ledger(snapshot.accounts, cumulative).tree.root
     scores = pack_scores(settlement.reputation.tolist())
-    return Result(inputs, Report(inputs.epoch, RULE_SET, inputs.digest, root, sum(cumulative), scores)), cumulative
+    return EpochResult(inputs, Report(inputs.epoch, RULE_SET, inputs.digest, root, sum(cumulative), scores)), cumulative

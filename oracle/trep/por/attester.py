@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from trep.chain.artifact import keccak
 from trep.chain.errors import Reverted
-from trep.chain.sender import Sender
+from trep.chain.transactions.sender import Sender
 from trep.errors import TrepError
-from trep.por.contract import NO_BLOCK, Phase, ProofOfReputation, State
+from trep.por.contract import NO_BLOCK, PorPhase, PorState, ProofOfReputation
 from trep.por.journal import Journal
 
 Source = Callable[[int, int], bytes | None]
@@ -21,7 +21,7 @@ _DIGEST = re.compile(rb"(?:0x)?([0-9a-fA-F]{64})")
 log = logging.getLogger(__name__)
 
 
-class Vote(NamedTuple):
+class SlotVote(NamedTuple):
     attempt: int
     slot: int
     digest: bytes
@@ -30,8 +30,8 @@ class Vote(NamedTuple):
 
 def check_server(por: ProofOfReputation, address: str) -> None:
     """Says now what would otherwise show only as a missed deadline."""
-    known, index = por.network.registry.read("serverOf", address)
-    if not known or index >= por.contract.read("SERVERS"):
+    known, index = por.network.registry.server_of(address)
+    if not known or index >= por.contract.servers:
         raise TrepError(f"{address} is not one of the servers that {por.address} began with.")
     if not por.network.rpc.quantity("eth_getBalance", address, "latest"):
         raise TrepError(f"{address} has none of the chain's own coin, and a vote costs gas; fund it first.")
@@ -72,24 +72,24 @@ class Attester:
         # Exactly what a signature is bound to, so that the journal covers every place where it would be valid.
         self._domain = f"{por.network.rpc.chain_id}-{por.address}"
 
-    def run_pass(self, state: State) -> Vote | None:
+    def run_pass(self, state: PorState) -> SlotVote | None:
         """Votes, if a vote is owed in this state and there is something to sign."""
         server = self._sender.address
-        if state.phase is Phase.FALLBACK or server not in state.committee or server in state.voted:
+        if state.phase is PorPhase.FALLBACK or server not in state.committee or server in state.voted:
             return None
         if (digest := self._choose(state)) is None:
             return None
         signature = self._por.sign(self._sender.wallet, state.attempt, state.slot, digest)
         try:
-            receipt = self._sender.send(self._por.contract.call("vote", state.attempt, state.slot, digest, [signature]))
+            receipt = self._sender.send(self._por.contract.vote(state.attempt, state.slot, digest, [signature]))
         except Reverted as error:
             if error.name != "SlotNotOpen":
                 raise
             log.warning("%s", error)
             return None
-        return Vote(state.attempt, state.slot, digest, receipt.transaction)
+        return SlotVote(state.attempt, state.slot, digest, receipt.transaction)
 
-    def _choose(self, state: State) -> bytes | None:
+    def _choose(self, state: PorState) -> bytes | None:
         """The slot's one digest, which is on the disk by the time it is returned."""
         slot = state.attempt, state.slot
         if (digest := self._journal.recall(self._domain, *slot)) is not None:
@@ -101,7 +101,7 @@ class Attester:
             self._journal.record(self._domain, *slot, digest)
         return digest
 
-    def _must_vote(self, state: State) -> bool:
+    def _must_vote(self, state: PorState) -> bool:
         """Half of the slot is left for the transaction. Otherwise, withholding a block would frame its committee."""
         left = state.deadline - self._por.network.now()
-        return state.phase is Phase.VOTING and 2 * left <= self._por.rules.slot_length
+        return state.phase is PorPhase.VOTING and 2 * left <= self._por.rules.slot_length

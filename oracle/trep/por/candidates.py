@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from trep.chain.report import Report
 from trep.errors import TrepError
 from trep.node.directory import Directory, address_of
-from trep.node.follower import Follower
-from trep.por.committees import Estimate, estimate
+from trep.node.sync.follower import Follower
+from trep.por.committees import HonestyEstimate, estimate
 from trep.por.contract import ProofOfReputation
 
 
@@ -17,7 +16,7 @@ class Candidates:
     epoch: int
     indexes: dict[str, int]
     names: dict[str, str]
-    estimate: Estimate
+    estimate: HonestyEstimate
 
     def probabilities(self, errors_lower: float = 0) -> dict[str, float]:
         """In the order of `indexes`, which then settles the ties between those that are cut down to 1."""
@@ -28,10 +27,10 @@ class Candidates:
 def candidates(follower: Follower, por: ProofOfReputation | None) -> Candidates:
     """The servers with a final score that have not left, and that `por` has not excluded."""
     network = follower.network
-    epoch = network.settlement.read("lastFinal")
+    epoch = network.settlement.last_final()
     if not epoch:
         raise TrepError("There is no reputation until an epoch is final; `trep status` shows where they stand.")
-    scores = Report(*network.settlement.read("finalReport", epoch)).scores
+    scores = network.settlement.final_report(epoch).scores
     correct = [sum(result.outcomes) for result in follower.store.results() if result.epoch <= epoch]
 
     excluded = {server.address for server in por.roster().values() if server.excluded} if por else set()

@@ -51,7 +51,7 @@ def smallest(probabilities: Mapping[str, float], target: float) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class HonestyEstimate:
     """Probabilities from reputation, which gives only their ratios: p_j = min(1, ρ_j · mean_correct).
 
     `error` is the standard error of `mean_correct`. It says nothing of how wrong the endorsements may be.
@@ -66,7 +66,7 @@ class Estimate:
         return np.clip(self.shares * (self.mean_correct - errors_lower * self.error), 0, 1)
 
 
-def estimate(reputation: Sequence[float], correct: Sequence[int]) -> Estimate:
+def estimate(reputation: Sequence[float], correct: Sequence[int]) -> HonestyEstimate:
     """`correct` is the number of servers that performed, for each epoch. Its expectation is the probabilities' sum."""
     shares = np.asarray(reputation, dtype=float)
     if not shares.any() or not len(correct):
@@ -76,7 +76,7 @@ def estimate(reputation: Sequence[float], correct: Sequence[int]) -> Estimate:
     chances = (np.minimum(shares * mean, 1) * len(correct) + 1 / len(shares)) / (len(correct) + 2 / len(shares))
     # The spread that was seen is the larger when servers fail together.
     variance = max(float(chances @ (1 - chances)), float(np.var(correct, ddof=1)) if len(correct) > 1 else 0)
-    return Estimate(shares, mean, math.sqrt(variance / len(correct)), len(correct))
+    return HonestyEstimate(shares, mean, math.sqrt(variance / len(correct)), len(correct))
 
 
 def _risks(probabilities: Iterable[float]) -> Iterator[float]:

@@ -8,27 +8,25 @@ from functools import cached_property
 from typing import NamedTuple
 
 from eth_account.messages import encode_typed_data
-from eth_utils.address import to_checksum_address
 
-from trep.chain.contract import Call, Contract
-from trep.chain.errors import Reverted
-from trep.chain.logbook import Logbook
+from trep.chain.contracts.base import Call
+from trep.chain.contracts.proof_of_reputation import PorContract
+from trep.chain.keys.wallets import Wallet
 from trep.chain.network import Network
 from trep.chain.schedule import in_words
-from trep.chain.sender import Sender
-from trep.chain.wallets import Wallet
+from trep.chain.transactions.logbook import Logbook
+from trep.chain.transactions.sender import Sender
 from trep.errors import InputError, TrepError
 
 MAX_COMMITTEE = 128
 NO_BLOCK = bytes(32)
 """The vote of a member that saw no block. It fulfils the member's duty, and certifies nothing."""
 
-_NAME = "ProofOfReputation"
 _ENROLMENT_PAGE = 256
 _VOTE = {"attempt": "uint32", "slot": "uint32", "digest": "bytes32"}
 
 
-class Phase(StrEnum):
+class PorPhase(StrEnum):
     """In the contract's order."""
 
     ENROLLING = "enrolling"
@@ -41,7 +39,7 @@ class Phase(StrEnum):
     FAILED = "failed"
 
 
-class Standing(StrEnum):
+class Conduct(StrEnum):
     """In the contract's order."""
 
     ABSENT = "absent"
@@ -76,10 +74,10 @@ class Rules(NamedTuple):
 
 
 @dataclass(frozen=True)
-class State:
+class PorState:
     """`voted` are those of the present slot's `committee` whose votes are in."""
 
-    phase: Phase
+    phase: PorPhase
     epoch: int
     attempt: int
     slot: int
@@ -88,17 +86,17 @@ class State:
     voted: list[str]
 
 
-class Server(NamedTuple):
+class EnrolledServer(NamedTuple):
     """`phase` and `attempt` say when it was excluded, if it was."""
 
     address: str
-    standing: Standing
-    phase: Phase
+    standing: Conduct
+    phase: PorPhase
     attempt: int
 
     @property
     def excluded(self) -> bool:
-        return self.standing in (Standing.SILENT, Standing.SIGNED_TWICE)
+        return self.standing in (Conduct.SILENT, Conduct.SIGNED_TWICE)
 
 
 class NotProofOfReputation(TrepError):
@@ -109,9 +107,9 @@ class ProofOfReputation:
     def __init__(self, network: Network, address: str | None = None) -> None:
         """With no address, it is the game's reporter."""
         self.network = network
-        self.address: str = address or network.game.read("roleHolder")
-        self.contract = Contract(network.rpc, _NAME, self.address)
-        if not self._serves_this_game():
+        self.address: str = address or network.game.role_holder()
+        self.contract = PorContract(network.rpc, self.address)
+        if not self.contract.serves(network.settlement.address):
             raise NotProofOfReputation(
                 f"{address} is not a Proof of Reputation contract of this game."
                 if address
@@ -129,22 +127,24 @@ class ProofOfReputation:
 
     @classmethod
     def deploy(cls, network: Network, sender: Sender, rules: Rules, book: Logbook | None = None) -> "ProofOfReputation":
-        return cls(network, (book or Logbook()).deploy(sender, _NAME, network.settlement.address, *rules).address)
+        creation = PorContract.creation(network.settlement.address, *rules)
+        return cls(network, (book or Logbook()).deploy(sender, creation).address)
 
     @cached_property
     def rules(self) -> Rules:
-        return Rules(*map(self.contract.read, ("COMMITTEE_SIZE", "SEATS", "CLEAN_SLOTS", "SLOT_LENGTH")))
+        contract = self.contract
+        return Rules(contract.committee_size, contract.seats, contract.clean_slots, contract.slot_length)
 
-    def state(self) -> State:
-        (phase, epoch, attempt, slot, deadline), committee, bits = self.contract.read("state")
+    def state(self) -> PorState:
+        (phase, epoch, attempt, slot, deadline), committee, bits = self.contract.state()
         voted = [member for seat, member in enumerate(committee) if bits >> seat & 1]
-        return State(list(Phase)[phase], epoch, attempt, slot, deadline, committee, voted)
+        return PorState(list(PorPhase)[phase], epoch, attempt, slot, deadline, committee, voted)
 
-    def roster(self) -> dict[int, Server]:
+    def roster(self) -> dict[int, EnrolledServer]:
         """The enrolled servers, by registry index."""
-        rows = self.contract.read_many("standingOf", [(index,) for index in range(self.contract.read("enrolled"))])
+        rows = self.contract.standing_of.many([(index,) for index in range(self.contract.enrolled())])
         return {
-            index: Server(address, list(Standing)[standing], list(Phase)[phase], attempt)
+            index: EnrolledServer(address, list(Conduct)[standing], list(PorPhase)[phase], attempt)
             for index, (address, standing, phase, attempt) in enumerate(rows)
             if standing
         }
@@ -152,17 +152,17 @@ class ProofOfReputation:
     def enrolments(self) -> Iterator[Call]:
         """The calls that enrol whoever is left, to be sent in order."""
         ring = sorted((int(server.address, 16), index + 1) for index, server in self.roster().items())
-        enrolled, total = self.contract.read("enrolled"), self.contract.read("SERVERS")
+        enrolled, total = self.contract.enrolled(), self.contract.servers
         for first in range(enrolled, total, _ENROLMENT_PAGE):
             page = [(index,) for index in range(first, min(first + _ENROLMENT_PAGE, total))]
             predecessors = []
-            for index, (address, active, _) in enumerate(self.network.registry.read_many("serverAt", page), first):
+            for index, (address, active, _) in enumerate(self.network.registry.server_at.many(page), first):
                 entry = int(address, 16), index + 1
                 place = bisect(ring, entry)
                 predecessors.append(ring[place - 1][1] if place else 0)
                 if active:
                     ring.insert(place, entry)
-            yield self.contract.call("enrol", first, predecessors)
+            yield self.contract.enrol(first, predecessors)
 
     def sign(self, wallet: Wallet, attempt: int, slot: int, digest: bytes) -> bytes:
         """Signs whatever it is given. A server goes through `trep.por.attester`, which remembers."""
@@ -177,13 +177,3 @@ class ProofOfReputation:
             dict(zip(_VOTE, (attempt, slot, digest), strict=True)),
         )
         return bytes(wallet.sign_message(message).signature)
-
-    def _serves_this_game(self) -> bool:
-        question = self.contract.call("SETTLEMENT").as_json()
-        try:
-            answer = str(self.network.rpc.request("eth_call", question, "latest"))
-            if len(answer) != 66 or to_checksum_address(answer[-40:]) != self.network.settlement.address:
-                return False
-            return bool(self.rules)  # The quorum names its settlement contract too.
-        except Reverted:
-            return False

@@ -3,11 +3,10 @@
 import json
 from typing import Any
 
-from trep.chain.report import Report
 from trep.errors import TrepError
 from trep.formats import Format
-from trep.node.follower import Follower
-from trep.por.contract import Phase, ProofOfReputation, Server
+from trep.node.sync.follower import Follower
+from trep.por.contract import EnrolledServer, PorPhase, ProofOfReputation
 
 FORMAT = Format("trep-genesis", 1, "genesis file")
 
@@ -15,11 +14,11 @@ FORMAT = Format("trep-genesis", 1, "genesis file")
 def build(por: ProofOfReputation, follower: Follower) -> dict[str, Any]:
     """`follower` has caught up. The scores are computed again from the endorsements, and must be the final ones."""
     network, state = por.network, por.state()
-    if state.phase is Phase.FAILED:
+    if state.phase is PorPhase.FAILED:
         raise TrepError("This bootstrapping failed with too few servers, so it has no genesis.")
-    if state.phase not in (Phase.RUNNING, Phase.FALLBACK):
+    if state.phase not in (PorPhase.RUNNING, PorPhase.FALLBACK):
         raise TrepError(f"There is no genesis until the committee is seated; the bootstrapping is {state.phase}.")
-    report = Report(*network.settlement.read("finalReport", state.epoch))
+    report = network.settlement.final_report(state.epoch)
     result = follower.store.last_result(up_to=state.epoch)
     if result is None or result.report != report:
         raise TrepError(f"The final report of epoch {state.epoch} is not what its inputs give; run `trep verify`.")
@@ -63,7 +62,7 @@ def difference(found: Any, expected: Any, place: str = "") -> str | None:
     return next(filter(None, (difference(*part) for part in parts)), None)
 
 
-def _fault(server: Server) -> dict[str, str | None]:
+def _fault(server: EnrolledServer) -> dict[str, str | None]:
     """What a server does once the committee is seated is no part of the genesis."""
-    before = server.excluded and server.phase in (Phase.VOTING, Phase.CLOSING, Phase.SETTLING)
+    before = server.excluded and server.phase in (PorPhase.VOTING, PorPhase.CLOSING, PorPhase.SETTLING)
     return {"fault": server.standing.value if before else None}

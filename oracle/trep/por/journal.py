@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from trep.errors import TrepError
-from trep.node.sqlite import Kind, open_locked
+from trep.node.storage.sqlite import DatabaseKind, open_locked
 
 _SCHEMA = """
     CREATE TABLE votes (
@@ -15,7 +15,7 @@ _SCHEMA = """
 """
 # A commit returns only once it is on the disk.
 _SETTINGS = "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON"
-_KIND = Kind(b"trej", 1, _SCHEMA, "a journal of votes", "--journal", _SETTINGS)
+_KIND = DatabaseKind(b"trej", 1, _SCHEMA, "a journal of votes", "--journal", _SETTINGS)
 
 
 class Journal:

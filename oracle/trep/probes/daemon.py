@@ -10,14 +10,14 @@ from typing import NoReturn
 from trep.chain.deployment import Deployment
 from trep.client.session import Session, cached_store
 from trep.errors import InputError
-from trep.node.daemon import persist, repeat
-from trep.node.follower import Follower
-from trep.node.monitor import Monitor
+from trep.node.sync.follower import Follower
 from trep.probes.evidence import Evidence
 from trep.probes.measurer import Measurer
 from trep.probes.probe import Probe
 from trep.probes.reporter import may_report
 from trep.probes.settings import Settings
+from trep.service.loop import persist, repeat
+from trep.service.monitor import Monitor
 
 COUNTERS = {
     "rounds": "Rounds that counted.",

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Mapping
 
 from trep.chain.errors import ChainError
-from trep.client.client import client_on
-from trep.client.secrets import unseal
+from trep.client.client import Client
 from trep.client.session import Session
+from trep.client.user.secrets import unseal
 from trep.engine.units import PPM
 from trep.engine.vectors import decode
 from trep.errors import TrepError
@@ -24,7 +24,7 @@ class Endorser:
 
     def __init__(self, session: Session, settings: Settings, evidence: Evidence) -> None:
         self.problem: str | None = None
-        self._network, self._client, self._address = session.network, client_on(session), session.sender.address
+        self._network, self._client, self._address = session.network, Client(session), session.sender.address
         self._settings, self._evidence = settings, evidence
 
     def reveal(self, now: int) -> None:
@@ -69,7 +69,7 @@ class Endorser:
             self.problem = None
 
     def _has_committed(self, epoch: int) -> bool:
-        return self._network.sealed and any(self._network.game.read("commitmentOf", epoch, self._address))
+        return self._network.sealed and any(self._network.sealed_game.commitment_of(epoch, self._address))
 
     def _has_secret(self, epoch: int) -> bool:
         try:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from trep.errors import TrepError
-from trep.node.sqlite import Kind, open_locked
+from trep.node.storage.sqlite import DatabaseKind, open_locked
 
 _SCHEMA = """
     CREATE TABLE probe (deployment TEXT NOT NULL);
@@ -18,7 +18,7 @@ _SCHEMA = """
     CREATE INDEX rounds_by_time ON rounds (time);
     CREATE TABLE verdicts (epoch INTEGER PRIMARY KEY, performed BLOB NOT NULL, failed BLOB NOT NULL);
 """
-_KIND = Kind(b"trpr", 1, _SCHEMA, "a probe's database")
+_KIND = DatabaseKind(b"trpr", 1, _SCHEMA, "a probe's database")
 
 Verdict = dict[bytes, bool]
 """Whether each account performed in an epoch."""

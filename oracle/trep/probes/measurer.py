@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from random import SystemRandom
 
-from trep.node.monitor import Monitor
 from trep.probes.evidence import Evidence
 from trep.probes.rounds import Round, new_loop, play
 from trep.probes.settings import Settings
+from trep.service.monitor import Monitor
 
 _LOST_ROUNDS_ALLOWED = 2
 

@@ -76,7 +76,7 @@ class Probe:
         return now
 
     def _refresh(self, epoch: int) -> None:
-        seen = epoch, self._network.registry.read("runningHash")
+        seen = epoch, self._network.registry.running_hash()
         if seen == self._seen:
             return
         self._members.clear()
@@ -134,7 +134,7 @@ class Probe:
 
     def _report(self, epoch: int) -> None:
         # The chain is asked even when all was done, since a reorg can undo it.
-        if epoch > 0 and not (self._reported and self._network.game.read("lastPlayed") >= epoch):
+        if epoch > 0 and not (self._reported and self._network.game.last_played() >= epoch):
             self._reported = reporter.report(self.session, self._members_in(epoch), self._evidence.verdict(epoch))
 
     def _endorse(self, now: int, next_epoch: int) -> None:

@@ -2,9 +2,9 @@
 
 import logging
 
+from trep.chain.contracts.panel import panel_of
 from trep.chain.network import Network
-from trep.chain.panel import panel_of
-from trep.client.client import client_on
+from trep.client.client import Client
 from trep.client.session import Session
 from trep.node.directory import Directory, address_of
 from trep.probes.evidence import Verdict
@@ -14,22 +14,22 @@ log = logging.getLogger(__name__)
 
 def may_report(network: Network, address: str) -> bool:
     panel = panel_of(network.game)
-    return address in (panel.reporters if panel else [network.game.read("roleHolder")])
+    return address in (panel.reporters if panel else [network.game.role_holder()])
 
 
 def report(session: Session, members: Directory, verdict: Verdict) -> bool:
     """Does what can be done for the epoch of `members`, which has ended. True if nothing is left to wait for."""
-    client, network, address = client_on(session), session.network, session.sender.address
+    client, network, address = Client(session), session.network, session.sender.address
     epoch, panel = members.snapshot.epoch, panel_of(network.game)
 
     def is_recorded() -> bool:
-        return bool(network.game.read("lastPlayed") >= epoch)
+        return bool(network.game.last_played() >= epoch)
 
     if panel and address in panel.reporters:
         # Even once the epoch is recorded: the vote shows that this member is there, and whether it agrees.
         due = address not in panel.ballots([epoch])[0]
     else:
-        due, panel = network.game.read("roleHolder") == address and not is_recorded(), None
+        due, panel = network.game.role_holder() == address and not is_recorded(), None
     if due and verdict and members.servers:
         sent = client.report({address_of(account): verdict.get(account, False) for account in members.servers}, epoch)
         fields = {"epoch": epoch, "transaction": sent.transaction}

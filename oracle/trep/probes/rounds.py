@@ -25,7 +25,7 @@ _HEADERS = {"User-Agent": "trep", "Accept-Encoding": "identity"}
 
 
 @dataclass(frozen=True)
-class Result:
+class CheckResult:
     """`cause` is empty for a pass. `own_fault` says that the failure is the prober's."""
 
     seconds: float
@@ -43,7 +43,7 @@ class Result:
 class Round:
     """`fault` is why the round does not count, or empty if it does."""
 
-    results: dict[str, Result]
+    results: dict[str, CheckResult]
     fault: str
 
 
@@ -89,7 +89,7 @@ async def play(check: Check, servers: Mapping[str, Target]) -> Round:
     return Round(dict(zip(servers, results, strict=True)), fault)
 
 
-async def _attempt(ask: checks.Ask, session: aiohttp.ClientSession, check: Check, target: Target) -> Result:
+async def _attempt(ask: checks.Ask, session: aiohttp.ClientSession, check: Check, target: Target) -> CheckResult:
     started = time.monotonic()
     try:
         async with asyncio.timeout(check.timeout) as limit:
@@ -97,10 +97,10 @@ async def _attempt(ask: checks.Ask, session: aiohttp.ClientSession, check: Check
     except Exception as error:  # A server can answer with anything, and none may spoil the round for the others.
         seconds = time.monotonic() - started
         if limit.expired():
-            return Result(seconds, f"no whole answer in {check.timeout:g} s", late=True)
+            return CheckResult(seconds, f"no whole answer in {check.timeout:g} s", late=True)
         own_fault = isinstance(error, checks.CannotAsk) or getattr(error, "errno", None) in _OWN_FAULTS
-        return Result(seconds, _cause(error), own_fault=own_fault)
-    return Result(time.monotonic() - started, head=head)
+        return CheckResult(seconds, _cause(error), own_fault=own_fault)
+    return CheckResult(time.monotonic() - started, head=head)
 
 
 def _cause(error: Exception) -> str:
@@ -119,7 +119,7 @@ def _cause(error: Exception) -> str:
     return "a malformed answer"
 
 
-def _with_stale_failed(results: list[Result], allowed: int) -> list[Result]:
+def _with_stale_failed(results: list[CheckResult], allowed: int) -> list[CheckResult]:
     """Measured from the median, and not from the highest head, which any one server could claim."""
     heads = [result.head for result in results if result.head is not None]
     median = median_high(heads or [0])
@@ -131,7 +131,7 @@ def _with_stale_failed(results: list[Result], allowed: int) -> list[Result]:
     ]
 
 
-def _fault(results: list[Result], canary: list[Result], stalled: bool) -> str:
+def _fault(results: list[CheckResult], canary: list[CheckResult], stalled: bool) -> str:
     if own := next((result for result in results if result.own_fault), None):
         return f"the prober could not ask: {own.cause}"
     if stalled and any(result.late for result in results):

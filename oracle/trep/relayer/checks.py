@@ -11,11 +11,11 @@ from eth_abi.abi import encode
 from eth_account.messages import encode_typed_data
 
 from trep.chain.artifact import keccak
-from trep.chain.contract import Call
+from trep.chain.contracts.base import Call
 from trep.chain.errors import Refused, Reverted
 from trep.chain.moves import SignedMove, commitment
 from trep.chain.network import Network
-from trep.chain.sentences import SENTENCES
+from trep.chain.rpc.revert_messages import SENTENCES
 from trep.engine.units import PPM
 from trep.engine.vectors import decode
 from trep.errors import InputError

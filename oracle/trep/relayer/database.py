@@ -5,7 +5,7 @@ import sqlite3
 from pathlib import Path
 
 from trep.errors import TrepError
-from trep.node.sqlite import Kind, open_locked
+from trep.node.storage.sqlite import DatabaseKind, open_locked
 
 _SCHEMA = """
     CREATE TABLE relayer (deployment TEXT NOT NULL);
@@ -25,7 +25,9 @@ _SCHEMA = """
     );
 """
 # A commit returns only once it is on the disk.
-_KIND = Kind(b"trer", 1, _SCHEMA, "a relayer's database", settings="PRAGMA synchronous = FULL; PRAGMA fullfsync = ON")
+_KIND = DatabaseKind(
+    b"trer", 1, _SCHEMA, "a relayer's database", settings="PRAGMA synchronous = FULL; PRAGMA fullfsync = ON"
+)
 
 
 def open_database(path: Path, deployment: str) -> sqlite3.Connection:

@@ -8,8 +8,8 @@ from typing import Any
 from trep.chain.errors import Reverted
 from trep.chain.moves import SignedMove
 from trep.chain.network import Network
-from trep.chain.relay import from_json, to_json
-from trep.chain.sentences import SENTENCES
+from trep.chain.rpc.revert_messages import SENTENCES
+from trep.chain.signed_moves import from_json, to_json
 from trep.engine.vectors import ENTRY_BYTES
 from trep.errors import InputError
 from trep.relayer import checks
@@ -37,7 +37,7 @@ class Desk:
 
     def standing(self, user: str) -> tuple[int, list[Held]]:
         """The nonce to sign next, and the member's moves of this epoch and the last."""
-        epoch, nonce = self.network.epoch(), self.network.game.read("nonces", user)
+        epoch, nonce = self.network.epoch(), self.network.game.nonces(user)
         moves = self._store.of_member(user, epoch - 1)
         return _next_nonce(nonce, [move for move in moves if move.epoch == epoch]), moves
 
@@ -46,7 +46,7 @@ class Desk:
         network, signed = self.network, self._read(messages)
         user = signed[0].user
         try:
-            _, users, servers = network.registry.read("endorser", user)
+            _, users, servers = network.registry.endorser(user)
         except Reverted as error:
             raise Declined(403, str(error)) from None
         now = network.now()
@@ -56,8 +56,8 @@ class Desk:
             raise InputError("The reveal does not open the commitment.")
         if (last := moves[-1]).kind == "Commitment":
             moves[-1] = last._replace(gas_to_reveal=last.gas + _BYTE_GAS * ENTRY_BYTES * self.limits.max_entries)
-        nonce = network.game.read("nonces", user)
-        lodged = network.game.read("commitmentOf", epoch, user) if moves[0].kind == "Reveal" else b""
+        nonce = network.game.nonces(user)
+        lodged = network.sealed_game.commitment_of(epoch, user) if moves[0].kind == "Reveal" else b""
 
         with self._store.alone():
             earlier = self._store.of_member(user, epoch)

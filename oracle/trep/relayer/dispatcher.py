@@ -13,13 +13,13 @@ from itertools import accumulate
 from typing import TypeVar
 
 from trep.chain.artifact import keccak
-from trep.chain.contract import Call
+from trep.chain.contracts.base import Call
 from trep.chain.errors import Reverted, TooBig
-from trep.chain.logbook import Logbook
 from trep.chain.moves import SignedMove
 from trep.chain.network import Network
-from trep.chain.relay import from_json, send_moves
-from trep.chain.sender import Receipt, Sender
+from trep.chain.signed_moves import from_json, send_moves
+from trep.chain.transactions.logbook import Logbook
+from trep.chain.transactions.sender import Receipt, Sender
 from trep.relayer.store import Batch, Held, MoveStore
 
 _BATCH = 100
@@ -116,7 +116,7 @@ class Dispatcher:
         before = [one.state for one in self._store.of_member(move.user, move.epoch) if one.nonce == move.nonce - 1]
         # A commitment may only seem to have expired, and a reveal that waits for it holds up no other move.
         is_possible = not before or "sent" in before or (move.kind == "Reveal" and "expired" in before)
-        return is_possible and bool(self._network.game.read("nonces", move.user) <= move.nonce)
+        return is_possible and bool(self._network.game.nonces(move.user) <= move.nonce)
 
     def _send(self, batch: Batch) -> None:
         if not batch.moves:

@@ -12,10 +12,10 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCol
 from trep.chain.errors import ChainError, WrongChain
 from trep.errors import InputError, TrepError
 from trep.node.directory import address_of
-from trep.node.monitor import Monitor
 from trep.relayer.desk import Desk
 from trep.relayer.limits import Declined
 from trep.relayer.store import Held
+from trep.service.monitor import Monitor
 from trep.web.guard import Guard
 from trep.web.inputs import Account
 

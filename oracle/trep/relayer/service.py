@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import NoReturn
 
 from trep.chain.errors import ChainError
-from trep.chain.fees import market_fees
 from trep.chain.network import Network
-from trep.chain.sender import Sender
+from trep.chain.transactions.fees import market_fees
+from trep.chain.transactions.sender import Sender
 from trep.errors import TrepError
-from trep.node.daemon import repeat
-from trep.node.monitor import Monitor
 from trep.relayer.desk import Desk
 from trep.relayer.dispatcher import Dispatcher
 from trep.relayer.limits import Limits
 from trep.relayer.routes import create_app
 from trep.relayer.store import MoveStore
+from trep.service.loop import repeat
+from trep.service.monitor import Monitor
 from trep.web.node import ImpatientRpc
 from trep.web.server import answering, listen, url_of
 

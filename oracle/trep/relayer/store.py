@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from trep.chain.deployment import Deployment
-from trep.chain.sender import Attempt
+from trep.chain.transactions.sender import Attempt
 from trep.errors import TrepError
 from trep.relayer.database import open_database
 

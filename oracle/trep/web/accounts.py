@@ -48,7 +48,7 @@ def account(node: ThisNode, account: Account) -> Standing:
     claim = payout.ledger.claim(account) if payout else None
     facts = to_json(account_standing(network, directory, account, claim.cumulative if claim else 0))
     indexes = {"user": directory.users, "server": directory.servers}
-    commitment = network.game.read("commitmentOf", standings.epoch, account) if network.sealed else b""
+    commitment = network.sealed_game.commitment_of(standings.epoch, address_of(account)) if network.sealed else b""
     stake = facts["stake"]
     return Standing(
         **dict(_member(standings, account)),
@@ -61,7 +61,7 @@ def account(node: ThisNode, account: Account) -> Standing:
             Entry(**entry, index=indexes[entry["role"]].get(account_of(entry["address"]))) for entry in facts["vector"]
         ],
         commitment=f"0x{commitment.hex()}" if any(commitment) else None,
-        stake=Stake(**stake, balance=str(network.stake_token.read("balanceOf", account))) if stake else None,
+        stake=Stake(**stake, balance=str(network.stake_token.balance_of(address_of(account)))) if stake else None,
     )
 
 

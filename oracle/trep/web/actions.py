@@ -1,16 +1,16 @@
 """The routes that help a wallet act: what a vector would earn, and the transactions to sign. Nothing is sent here."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from fastapi import APIRouter, Body
 from pydantic import BaseModel, Field
 
-from trep.chain.contract import Call, Contract
+from trep.chain.contracts.base import Call
 from trep.chain.network import Network
-from trep.chain.simulation import Simulation
-from trep.client.endorsing import require_time_to_reveal
-from trep.client.staking import approvals
+from trep.chain.transactions.simulation import Simulation
+from trep.client.user.endorsing import require_time_to_reveal
+from trep.client.user.staking import approvals
 from trep.engine.contribution import expected_earnings
 from trep.errors import InputError
 from trep.files.addresses import canonical
@@ -19,8 +19,6 @@ from trep.web.inputs import Address, Units, Vector, Word, to_bytes
 from trep.web.node import ThisNode
 from trep.web.schemas import Estimate, Transaction
 from trep.web.view import Standings
-
-Step = tuple[Contract, str, tuple[Any, ...]]
 
 router = APIRouter()
 
@@ -33,10 +31,8 @@ class Draft(BaseModel):
 class Endorse(Draft):
     action: Literal["endorse"]
 
-    def steps(self, network: Network, standings: Standings) -> list[Step]:
-        if network.sealed:
-            raise InputError("This game's endorsements are sealed: commit, then reveal.")
-        return [(network.game, "endorse", (to_bytes(self.vector),))]
+    def steps(self, network: Network, standings: Standings) -> list[Call]:
+        return [network.plain_game.endorse(to_bytes(self.vector))]
 
 
 class Commit(BaseModel):
@@ -45,29 +41,29 @@ class Commit(BaseModel):
     epoch: int = Field(ge=0, lt=2**32)
     commitment: Word
 
-    def steps(self, network: Network, standings: Standings) -> list[Step]:
-        return [(_sealed_game(network), "commit", (self.epoch, to_bytes(self.commitment)))]
+    def steps(self, network: Network, standings: Standings) -> list[Call]:
+        return [network.sealed_game.commit(self.epoch, to_bytes(self.commitment))]
 
 
 class Reveal(Draft):
     action: Literal["reveal"]
     salt: Word
 
-    def steps(self, network: Network, standings: Standings) -> list[Step]:
-        game = _sealed_game(network)
+    def steps(self, network: Network, standings: Standings) -> list[Call]:
+        game = network.sealed_game
         require_time_to_reveal(network, network.epoch())
-        return [(game, "reveal", (to_bytes(self.vector), to_bytes(self.salt)))]
+        return [game.reveal(to_bytes(self.vector), to_bytes(self.salt))]
 
 
-class Claim(BaseModel):
+class ClaimCoins(BaseModel):
     action: Literal["claim"]
     account: Address
 
-    def steps(self, network: Network, standings: Standings) -> list[Step]:
+    def steps(self, network: Network, standings: Standings) -> list[Call]:
         claim = standings.payout.ledger.claim(account_of(self.account)) if standings.payout else None
         if claim is None:
             raise InputError("This account has earned nothing in a final epoch.")
-        return [(network.distributor, "claim", claim)]
+        return [network.distributor.claim(*claim)]
 
 
 class ChangeStake(BaseModel):
@@ -75,23 +71,22 @@ class ChangeStake(BaseModel):
     account: Address
     amount: Units
 
-    def steps(self, network: Network, standings: Standings) -> list[Step]:
-        token, registry, amount = network.stake_token, network.registry, int(self.amount)
-        change: Step = registry, self.action, (amount,)
+    def steps(self, network: Network, standings: Standings) -> list[Call]:
+        token, registry, amount = network.stake_token, network.stake_registry, int(self.amount)
         if self.action == "unstake":
-            return [change]
+            return [registry.unstake(amount)]
         allowances = approvals(network, canonical(self.account), amount)
-        return [*((token, "approve", (registry.address, allowance)) for allowance in allowances), change]
+        return [*(token.approve(registry.address, allowance) for allowance in allowances), registry.stake(amount)]
 
 
 class Withdraw(BaseModel):
     action: Literal["withdraw"]
     account: Address
 
-    def steps(self, network: Network, standings: Standings) -> list[Step]:
+    def steps(self, network: Network, standings: Standings) -> list[Call]:
         if not network.deployment.staked:
             raise InputError("This game has no stakes to withdraw.")
-        return [(network.registry, "withdraw", ())]
+        return [network.stake_registry.withdraw()]
 
 
 @router.post("/estimate")
@@ -112,19 +107,10 @@ def estimate(node: ThisNode, draft: Draft) -> Estimate:
 @router.post("/transactions")
 def transactions(
     node: ThisNode,
-    wish: Annotated[Endorse | Commit | Reveal | Claim | ChangeStake | Withdraw, Body(discriminator="action")],
+    wish: Annotated[Endorse | Commit | Reveal | ClaimCoins | ChangeStake | Withdraw, Body(discriminator="action")],
 ) -> list[Transaction]:
     """The transactions for the account to send, in order. The first is simulated: a revert is a 409 with its reason."""
     network = node.live
-    prepared = [
-        Transaction(**contract.call(function, *arguments).as_json(), function=function, contract=contract.name)
-        for contract, function, arguments in wish.steps(network, node.standings)
-    ]
-    Simulation(network.rpc, Call(prepared[0].to, to_bytes(prepared[0].data)), wish.account).run()
-    return prepared
-
-
-def _sealed_game(network: Network) -> Contract:
-    if not network.sealed:
-        raise InputError("This game's endorsements are not sealed, so there is nothing to commit or reveal.")
-    return network.game
+    calls = wish.steps(network, node.standings)
+    Simulation(network.rpc, calls[0], wish.account).run()
+    return [Transaction(**call.as_json(), function=call.function, contract=call.contract) for call in calls]

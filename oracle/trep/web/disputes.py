@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 
 from trep.client import results
-from trep.client.referee import contest_of
+from trep.client.operator.referee import contest_of
 from trep.client.trust import trusted
 from trep.web.node import ThisNode
 from trep.web.schemas import Contest, Trusted

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Path, Response
 
+from trep.chain.schedule import outcomes_due
 from trep.node.directory import address_of
-from trep.node.voids import outcomes_due
 from trep.web.inputs import Page, Paging
 from trep.web.node import ThisNode
 from trep.web.schemas import Epoch, Game, Late, Scored

@@ -8,8 +8,8 @@ from fastapi import Depends, Request
 
 from trep.chain.errors import Refused, Unavailable
 from trep.chain.network import Network
-from trep.chain.rpc import Rpc
-from trep.client.relayer import Relayer
+from trep.chain.rpc.connection import Rpc
+from trep.client.user.relayer import RelayerClient
 from trep.web.view import Standings
 from trep.web.watcher import UNREACHABLE, Watcher
 
@@ -34,7 +34,7 @@ class Node:
     watcher: Watcher
     network: Network
     demo: bool
-    relayer: Relayer | None = None
+    relayer: RelayerClient | None = None
 
     @property
     def standings(self) -> Standings:

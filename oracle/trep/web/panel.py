@@ -5,7 +5,7 @@ from functools import lru_cache
 from fastapi import APIRouter
 
 from trep.chain.network import Network
-from trep.client.panel import standing
+from trep.client.operator.panel import standing
 from trep.client.results import Panel
 from trep.web.node import ThisNode
 

@@ -5,10 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
-from trep.chain.profiles import creation_if_missing
-from trep.client.profiles import profiles as read
-from trep.client.profiles import publication
+from trep.chain.contracts.profiles import creation_if_missing
 from trep.client.results import to_json
+from trep.client.user.profiles import profiles as read
+from trep.client.user.profiles import publication
 from trep.files.addresses import canonical
 from trep.web.inputs import Address
 from trep.web.node import ThisNode

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, HTTPException
 from pydantic import BaseModel, Field, ValidationError
 
-from trep.client.relayer import Relayer, RelayerError
+from trep.client.user.relayer import RelayerClient, RelayerError
 from trep.node.directory import address_of
 from trep.web.inputs import Account
 from trep.web.node import Node, ThisNode
@@ -50,7 +50,7 @@ def relayer_standing(node: ThisNode, account: Account) -> RelayerStanding:
     """What has come of the account's moves of this epoch and the last."""
     with _relayer_of(node) as link:
         nonce, moves = link.standing(address_of(account))
-        used, block = node.live.game.read("nonces", address_of(account)), node.live.rpc.block().number
+        used, block = node.live.game.nonces(address_of(account)), node.live.rpc.block().number
         return RelayerStanding.model_validate({"moves": moves, "nonce": nonce, "used": used, "block": block})
 
 
@@ -62,7 +62,7 @@ def relay(node: ThisNode, messages: Annotated[list[dict[str, Any]], Body(embed=T
 
 
 @contextmanager
-def _relayer_of(node: Node) -> Iterator[Relayer]:
+def _relayer_of(node: Node) -> Iterator[RelayerClient]:
     if node.relayer is None:
         raise HTTPException(404, "This node has no relayer.")
     try:

@@ -10,9 +10,9 @@ import uvicorn
 from fastapi import APIRouter, FastAPI
 
 from trep.chain.network import Network
-from trep.client.relayer import Relayer
+from trep.client.user.relayer import RelayerClient
 from trep.errors import TrepError
-from trep.node.follower import Follower
+from trep.node.sync.follower import Follower
 from trep.web.app import create_app
 from trep.web.node import ImpatientRpc, Node
 from trep.web.watcher import Watcher
@@ -47,7 +47,7 @@ def serving(
     sandbox: APIRouter | None = None,
     origins: Sequence[str] = (),
     max_lag: float = math.inf,
-    relayer: Relayer | None = None,
+    relayer: RelayerClient | None = None,
 ) -> Iterator[Watcher]:
     """The follower is handed over: nobody else may use it meanwhile. Requests reach the chain through `urls`."""
     network = Network(ImpatientRpc(urls, _REQUEST_SECONDS), follower.network.deployment)

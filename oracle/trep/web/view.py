@@ -7,14 +7,14 @@ from itertools import islice, zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
-from trep.chain.rpc import Block
+from trep.chain.rpc.connection import Block
 from trep.engine.graph import Graph
 from trep.node.directory import Directory
-from trep.node.follower import Follower
-from trep.node.record.falls import Fall
+from trep.node.record.falls import FailingRun
 from trep.node.record.track import Track
-from trep.node.replay import Result
-from trep.node.verifier import Verdict
+from trep.node.replay import EpochResult
+from trep.node.sync.follower import Follower
+from trep.node.verifier import ReportCheck
 
 TRACK_RECORD = 30
 """The final epochs from which a server's chance of performing is estimated."""
@@ -24,8 +24,8 @@ TRACK_RECORD = 30
 class Record:
     """An epoch with outcomes. It is `payable` if the distributor pays the root that this node computed."""
 
-    result: Result
-    verdict: Verdict
+    result: EpochResult
+    verdict: ReportCheck
     payable: bool
 
     @cached_property
@@ -40,7 +40,7 @@ class Record:
 class Payout:
     """The latest epoch that can be claimed: its tree, and the graph that explains it."""
 
-    def __init__(self, follower: Follower, result: Result) -> None:
+    def __init__(self, follower: Follower, result: EpochResult) -> None:
         self.result = result
         self.ledger = follower.ledger(result.epoch)
         self.members = Directory(follower, result.epoch)
@@ -70,7 +70,7 @@ class Standings:
     records: dict[int, Record]
     payout: Payout | None
     track: Track
-    falls: list[Fall]
+    falls: list[FailingRun]
 
     @cached_property
     def finals(self) -> list[Record]:

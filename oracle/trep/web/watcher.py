@@ -14,16 +14,16 @@ from typing import BinaryIO
 
 from trep.chain.errors import Unavailable
 from trep.files.writing import replacing
-from trep.node.daemon import persist
 from trep.node.directory import Directory
-from trep.node.follower import Follower
-from trep.node.inputs import export_inputs, exportable
 from trep.node.ledger import Ledger
 from trep.node.record.falls import falls
 from trep.node.record.sheets import Kept
 from trep.node.record.track import Track
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync.backup import export_inputs, exportable
+from trep.node.sync.follower import Follower
 from trep.node.verifier import verify
+from trep.service.loop import persist
 from trep.web.view import Payout, Record, Standings, View
 
 UNREACHABLE = "This node cannot read the chain at the moment, and keeps trying."
@@ -181,7 +181,7 @@ class Watcher:
         judged = max(records, default=0)
         verdicts = list(verify(follower, judged))
         for verdict, result in zip(verdicts, follower.store.results(judged), strict=True):
-            payable = verdict.state == "final" and follower.network.distributor.read("isFinal", result.report.root)
+            payable = verdict.state == "final" and follower.network.distributor.is_final(result.report.root)
             records[result.epoch] = Record(result, verdict, payable)
         return records
 

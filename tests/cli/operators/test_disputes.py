@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from tests.node.duels.arena import CLOCK, Arena
-from tests.release.contracts import deploy_released
+from tests.support.arena import CLOCK, Arena
+from tests.support.released_contracts import deploy_released
 from trep import Client
 from trep.chain import appointing
-from trep.chain.wallets import development_wallet
-from trep.client import referee
+from trep.chain.keys.wallets import development_wallet
+from trep.client.operator import referee
 
 MEMBERS = "--user", "ann=1", "--server", "s1=4", "--wallet", 0
 

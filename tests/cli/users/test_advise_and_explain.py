@@ -9,10 +9,10 @@ from pytest import approx
 from scipy import sparse
 
 from trep.chain import moves
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
-from trep.chain.sender import Sender
+from trep.chain.dev.devnet import local_chain
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
+from trep.chain.transactions.sender import Sender
 from trep.demo.rehearsal import Rehearsal
 from trep.engine.graph import Graph
 from trep.engine.scenario import Scenario

@@ -16,7 +16,7 @@ from pathlib import Path
 from tests.faults.soak.network import NetworkSoak
 from tests.faults.soak.quorum import QuorumSoak
 from tests.faults.soak.script import Undisturbed, script
-from trep.chain.devnet import local_chain
+from trep.chain.dev.devnet import local_chain
 
 _EPOCHS_BETWEEN_CLAIMS = 7
 _TRACEBACK = "Traceback (most recent call last)"

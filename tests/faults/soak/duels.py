@@ -4,9 +4,9 @@ from collections import Counter
 from contextlib import suppress
 from itertools import count
 
-from trep.chain.development import fund
+from trep.chain.contracts.referee import CUTS
+from trep.chain.dev.controls import fund
 from trep.chain.errors import Reverted
-from trep.chain.referee import CUTS
 from trep.demo.liars import thief
 from trep.node.duels import traces
 

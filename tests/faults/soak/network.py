@@ -8,8 +8,7 @@ import socket
 import time
 from collections import defaultdict
 
-from tests.faults import chains, processes
-from tests.faults.game import ORACLES
+from tests.faults import chains
 from tests.faults.soak import weather
 from tests.faults.soak.duels import Duels
 from tests.faults.soak.onlooker import Onlooker
@@ -17,9 +16,11 @@ from tests.faults.soak.panel import Panel
 from tests.faults.soak.relaying import Relaying
 from tests.faults.soak.script import STATES_IN_MEMORY, start_game
 from tests.faults.soak.storm import CAP, Storm
-from trep.chain.development import fund
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
+from tests.support import processes
+from tests.support.game import ORACLES
+from trep.chain.dev.controls import fund
+from trep.chain.dev.devnet import local_chain
+from trep.chain.rpc.connection import Rpc
 
 EPOCH, REVEAL = 8, 4
 WALLETS = {

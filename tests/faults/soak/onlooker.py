@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from tests.faults import faults
+from tests.support import faults
 from trep.chain.errors import ChainError
 from trep.errors import InputError
 from trep.node.directory import Directory

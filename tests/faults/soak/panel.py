@@ -4,11 +4,11 @@ from contextlib import suppress
 
 import requests
 
-from tests.faults.processes import new_clock
-from tests.relayer.world import metrics
-from trep.chain.development import skip_to
+from tests.support.processes import new_clock
+from tests.support.relayer import metrics
+from trep.chain.contracts.panel import panel_of
+from trep.chain.dev.controls import skip_to
 from trep.chain.errors import ChainError
-from trep.chain.panel import panel_of
 from trep.chain.report import pack_outcomes
 from trep.demo.services import serving_nodes
 
@@ -91,7 +91,7 @@ class Panel:
 
         def has_voted():
             with suppress(ChainError):  # The probe's last transaction may still be on its way, and take the nonce.
-                self.panel.vote(sender, epoch, false)
+                sender.send(self.panel.vote(epoch, false), spare_gas=self.panel.spare_gas(false))
             return sender.address in self.panel.ballots([epoch])[0]
 
         with self.storm.without(name):

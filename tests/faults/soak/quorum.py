@@ -1,11 +1,11 @@
 """The game under a quorum: three oracles and a watching guardian."""
 
-from tests.faults import faults
-from tests.faults.game import GUARDIAN, ORACLES
 from tests.faults.soak.onlooker import Onlooker
 from tests.faults.soak.script import STATES_IN_MEMORY, start_game
 from tests.faults.soak.storm import CAP, Storm
-from trep.chain.devnet import local_chain
+from tests.support import faults
+from tests.support.game import GUARDIAN, ORACLES
+from trep.chain.dev.devnet import local_chain
 
 SEATS = [f"oracle-{seat}" for seat in range(len(ORACLES))]
 
@@ -91,7 +91,7 @@ class QuorumSoak:
         with self.storm.without(*(SEATS[seat] for seat in liars)):
             game.endorse(graph)
             game.finish(1, outcomes)
-            false = right._replace(digest=game.network.played(right.epoch).digest, root=self.chance.randbytes(32))
+            false = right._replace(digest=game.network.game.played(right.epoch).digest, root=self.chance.randbytes(32))
             game.vote(false, *liars)
             self.storm.wait(lambda: game.pending(right.epoch) != false.hash)
         self.lies.append(right.epoch)

@@ -4,8 +4,8 @@ from collections import Counter
 from contextlib import suppress
 
 from trep.chain import moves
-from trep.chain.relay import to_json
-from trep.client.relayer import Relayer, RelayerError
+from trep.chain.signed_moves import to_json
+from trep.client.user.relayer import RelayerClient, RelayerError
 
 _EVENTS = {"Commitment": "Committed", "Reveal": "Endorsed"}
 
@@ -13,7 +13,7 @@ _EVENTS = {"Commitment": "Committed", "Reveal": "Endorsed"}
 class Relaying:
     def __init__(self, storm, url, graph):
         self.storm, self.game, self.network = storm, storm.game, storm.game.network
-        self._relayer, self._graph, self._first_block = Relayer(url, self.network), graph, self.game.height()
+        self._relayer, self._graph, self._first_block = RelayerClient(url, self.network), graph, self.game.height()
         self._nonces, self._accepted = {}, Counter()
 
     def hand_over(self, epoch, graph):

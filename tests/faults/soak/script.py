@@ -2,7 +2,7 @@
 
 import random
 
-from tests.faults.game import Game
+from tests.support.game import Game
 from trep.engine.graph import Graph
 from trep.engine.scenario import Scenario
 from trep.engine.vectors import normalise

@@ -5,12 +5,13 @@ from collections import Counter
 from contextlib import closing, contextmanager
 from threading import Lock
 
-from tests.faults import chains, faults
-from tests.faults.game import wait_for
-from tests.faults.processes import Daemon
-from tests.faults.proxy import Proxy
+from tests.faults import chains
+from tests.support import faults
+from tests.support.game import wait_for
+from tests.support.processes import Daemon
+from tests.support.proxy import Proxy
 from trep.files.writing import replacing
-from trep.node.inputs import export_inputs
+from trep.node.sync.backup import export_inputs
 
 SETTINGS = {"TREP_TIMEOUT": "2", "TREP_REPLACE_AFTER": "1", "TREP_INTERVAL": "0.3", "TREP_INPUTS": "inputs.gz"}
 WHOLE_EPOCH = 10**9

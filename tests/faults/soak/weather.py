@@ -1,6 +1,6 @@
 """The faults that one daemon of the whole network meets in an epoch. They are finite, so it must get through."""
 
-from tests.faults import faults
+from tests.support import faults
 
 DEEPEST_LAG = 5
 

@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from trep.errors import InputError, Malformed
-from trep.files.tables import Member, read_beliefs, read_members, read_outcomes, read_stakes, read_vector
+from trep.files.tables import MemberRow, read_beliefs, read_members, read_outcomes, read_stakes, read_vector
 
 ANN = "0x5aAeb6053F3E94C9b9A09f33669435E7Ef1BeAed"
 BOB = "0xfB6916095ca1df60bB79Ce92cE3Ea74c37c5d359"
@@ -81,7 +81,7 @@ def test_outcomes_that_may_be_sent(read, content, columns):
         (anns_vector, "who,to,weight\nann,s1,3\nann,s2,2\nbob,s1,1", CLEAN["ann"], "from=who"),
         (anns_vector, "to,weight,asked\ns1,3,ann\ns2,2,bob", CLEAN["ann"], "from=none"),
         (anns_vector, "s1,3,5\ns2,2,5", None, None),
-        (read_members, f"account,member,wallet,role\n{ANN},1,{BOB},user", [Member(ANN, "user")], "address=1"),
+        (read_members, f"account,member,wallet,role\n{ANN},1,{BOB},user", [MemberRow(ANN, "user")], "address=1"),
     ],
 )
 def test_a_guess_is_noted_or_stopped_and_an_option_settles_it(read, notes, reader, content, expected, option):

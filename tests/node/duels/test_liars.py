@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.node.duels.arena import BOND, CLOCK, WINDOW, Arena
+from tests.support.arena import BOND, CLOCK, WINDOW, Arena
 from trep.chain.errors import ChainError, Reverted
 from trep.machine.trace import STEPS
 from trep.node.duels import player, traces

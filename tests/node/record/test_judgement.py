@@ -5,7 +5,7 @@ import pytest
 
 from trep.engine.foresight import pairs
 from trep.node.record.form import Form
-from trep.node.record.track import Played, Track
+from trep.node.record.track import Track, TrackedEpoch
 
 
 def judged(rankings, failures):
@@ -13,7 +13,7 @@ def judged(rankings, failures):
     for ranking, failed in zip(rankings, failures, strict=True):
         active, won = np.ones(len(failed), bool), pairs(ranking, ~failed)
         form = form.after(active, ~failed)
-        played.append(Played(None, None, active, ~failed, None, won, won, int((form.failing == 1).sum())))
+        played.append(TrackedEpoch(None, None, active, ~failed, None, won, won, int((form.failing == 1).sum())))
     return Track(tuple(played)).judgement
 
 

@@ -19,7 +19,7 @@ def doctor(
     Example: trep doctor --rpc https://one.example
     """
     from trep.cli.session import fee_cap, find_wallet
-    from trep.client.doctor import diagnose
+    from trep.client.doctor.diagnosis import diagnose
 
     file = deployment if deployment != DEFAULT_DEPLOYMENT or deployment.exists() else None
     diagnosis = diagnose(file, rpc, lambda chain: find_wallet(chain, keystore, wallet), fee_cap())

@@ -40,12 +40,12 @@ def export(
 def reading_into(db: Path | None, deployment: Path, urls: list[str] | None) -> Iterator["Client"]:
     """A client on the user's cache, or on a node's database. That may be an oracle's, so it gets only final blocks."""
     from trep.cli.session import connect, working
-    from trep.client.client import client_on
+    from trep.client.client import Client
     from trep.client.session import Session
-    from trep.node.follower import Follower
-    from trep.node.store import Store
+    from trep.node.storage.store import Store
+    from trep.node.sync.follower import Follower
 
     network = connect(deployment, urls)
     with closing(Store(network.deployment, db)) if db else nullcontext() as store, working() as progress:
         follower = Follower(network, store, None, progress) if store else None
-        yield client_on(Session(network, progress=progress, follower=follower))
+        yield Client(Session(network, progress=progress, follower=follower))

@@ -40,18 +40,18 @@ def serve(
     Example: trep serve --deployment deployment.json --rpc https://one.example
     """
     from trep.cli.session import connect
-    from trep.client.inputs import own_follower
-    from trep.client.relayer import Relayer
+    from trep.client.operator.inputs import own_follower
     from trep.client.session import cached_store, endpoints
-    from trep.node.follower import Follower
-    from trep.node.store import Store
+    from trep.client.user.relayer import RelayerClient
+    from trep.node.storage.store import Store
+    from trep.node.sync.follower import Follower
     from trep.web.app import origin_in
     from trep.web.server import listen, serving, url_of
 
     allowed = [origin_in(text) for text in origins or ()]
     network = connect(deployment, rpc)
     urls = endpoints(rpc, network.deployment)
-    payer = None if relayer is None else Relayer(relayer, network)
+    payer = None if relayer is None else RelayerClient(relayer, network)
     with (
         listen(host, port) as listener,
         # Not the other commands' cache, which a server would keep locked for as long as it runs.

@@ -68,17 +68,17 @@ def verify(
     """
     from trep.chain.deployment import Deployment
     from trep.chain.events import block_of
-    from trep.chain.sender import Sender
+    from trep.chain.transactions.sender import Sender
     from trep.cli.session import connect, find_wallet, working
-    from trep.client.client import client_on
-    from trep.client.inputs import own_follower
+    from trep.client.client import Client
+    from trep.client.operator.inputs import own_follower
     from trep.client.session import Session
-    from trep.node import watching
-    from trep.node.daemon import persist
-    from trep.node.follower import Follower
-    from trep.node.monitor import Monitor
-    from trep.node.store import Store
+    from trep.node.storage.store import Store
+    from trep.node.sync.follower import Follower
     from trep.progress import Progress, silent
+    from trep.service import guardian as watching
+    from trep.service.loop import persist
+    from trep.service.monitor import Monitor
 
     def follow(progress: Progress = silent) -> Follower:
         return own_follower(connect(deployment, rpc, timeout), store, progress=progress, file=inputs)
@@ -87,7 +87,7 @@ def verify(
         if not watch:
             with working() as progress:
                 follower = follow(progress)
-                checks = client_on(Session(follower.network, follower=follower)).verify()
+                checks = Client(Session(follower.network, follower=follower)).verify()
             _show(checks, block_of(store.cursor), as_json)
             return
         monitor = Monitor(max_lag, watching.COUNTERS, watching.GAUGES)
@@ -95,9 +95,9 @@ def verify(
             follower = persist(follow, interval, monitor.failed)
             network = follower.network
             key = find_wallet(network.rpc, keystore, wallet)
-            if key and persist(lambda: network.arbiter, interval, monitor.failed).name == "Referee":
+            if key and persist(lambda: network.arbiter, interval, monitor.failed).kind == "referee":
                 raise TrepError("A referee has no guardian; watch with no key, or fight with `trep oracle`.")
-            if key and key.address != persist(lambda: network.quorum.read("roleHolder"), interval, monitor.failed):
+            if key and key.address != persist(lambda: network.quorum.role_holder(), interval, monitor.failed):
                 raise TrepError(f"{key.address} is not the guardian; watch with the guardian's key, or with none.")
             log.info("Watching as the guardian." if key else "Watching with no key, so nothing will be rejected.")
             guardian = Sender(network.rpc, key, to_units(max_fee, 9), replace_after, exclusive=True) if key else None

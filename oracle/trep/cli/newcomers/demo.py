@@ -55,8 +55,8 @@ def demo(
 
     Example: trep demo
     """
-    from trep.chain.devnet import local_chain
-    from trep.chain.rpc import Rpc
+    from trep.chain.dev.devnet import local_chain
+    from trep.chain.rpc.connection import Rpc
     from trep.chain.terms import Terms
     from trep.cli.tables import hints_for
     from trep.demo.rehearsal import Rehearsal
@@ -120,10 +120,10 @@ def _play_on(listener: "socket", game: "Rehearsal", rpc: str, chances: list[floa
     import random
 
     from trep.chain.network import Network
-    from trep.chain.rpc import Rpc
+    from trep.chain.rpc.connection import Rpc
     from trep.demo.sandbox import Sandbox
-    from trep.node.follower import Follower
-    from trep.node.store import Store
+    from trep.node.storage.store import Store
+    from trep.node.sync.follower import Follower
     from trep.web.server import serving, url_of
 
     dice, deployment = random.Random(seed), game.network.deployment
@@ -204,6 +204,6 @@ def _show_gas(game: "Rehearsal") -> None:
         if times
     ]
     network = game.network
-    minted = f"{from_units(network.token.read('totalSupply'))} {network.symbol}"
+    minted = f"{from_units(network.token.total_supply())} {network.symbol}"
     caption = f"Minted and claimed: {minted}, at {from_units(network.reward)} a pot."
     show_table("Gas", ["work", ">times", ">each", ">in all"], rows, caption)

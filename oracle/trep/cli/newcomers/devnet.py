@@ -17,13 +17,15 @@ _BLOCK_SECONDS = 2
 _PORT = 8545
 
 
-class Action(StrEnum):
+class DevnetAction(StrEnum):
     START = "start"
     SKIP = "skip"
 
 
 def devnet(
-    action: Annotated[Action, Argument(help="`start` a chain, or `skip` ahead on the one that runs.")] = Action.START,
+    action: Annotated[
+        DevnetAction, Argument(help="`start` a chain, or `skip` ahead on the one that runs.")
+    ] = DevnetAction.START,
     port: Annotated[int, Option(min=0, max=65535, help="The port to start it on; 0 is any free one.")] = _PORT,
     ganache: Annotated[bool, Option("--ganache", help="Start Ganache, not Anvil.")] = False,
     to: Annotated[
@@ -37,7 +39,7 @@ def devnet(
 
     Example: trep devnet, and in another terminal: trep devnet skip
     """
-    if action is Action.SKIP:
+    if action is DevnetAction.SKIP:
         if port != _PORT or ganache:
             raise Malformed("--port and --ganache start a chain; to skip on another, name it with --rpc.")
         _skip(to, deployment, rpc, as_json)
@@ -48,9 +50,9 @@ def devnet(
 
 
 def _start(port: int, ganache: bool, as_json: bool) -> None:
-    from trep.chain.devnet import FUNDED_WALLETS, local_chain
-    from trep.chain.rpc import DEFAULT_URL, Rpc
-    from trep.chain.wallets import development_wallet
+    from trep.chain.dev.devnet import FUNDED_WALLETS, local_chain
+    from trep.chain.keys.wallets import development_wallet
+    from trep.chain.rpc.connection import DEFAULT_URL, Rpc
 
     with suppress(KeyboardInterrupt), local_chain(port, ganache=ganache) as url:
         chain = Rpc([url])
@@ -67,7 +69,7 @@ def _start(port: int, ganache: bool, as_json: bool) -> None:
 
 
 def _skip(to: str, deployment: Path, urls: list[str] | None, as_json: bool) -> None:
-    from trep.chain.development import finalize, skip_to
+    from trep.chain.dev.controls import finalize, skip_to
     from trep.cli.session import connect
 
     network = connect(deployment, urls)

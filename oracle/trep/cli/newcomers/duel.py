@@ -36,7 +36,7 @@ def show_bout(bout: "Bout", network: "Network") -> None:
     burnt = network.rpc.quantity("eth_getBalance", referee.address, "latest")
     say(
         f"The thief lost its bond of {from_units(referee.bond)} ETH: {from_units(referee.bond - burnt)} went to the "
-        f"oracle, and {from_units(burnt)} is burnt. It holds {from_units(network.token.read('balanceOf', bout.thief))} "
+        f"oracle, and {from_units(burnt)} is burnt. It holds {from_units(network.token.balance_of(bout.thief))} "
         f"{network.symbol}. The right report is final, after {bout.gas:,} gas."
     )
     say("")

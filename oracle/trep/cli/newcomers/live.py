@@ -14,7 +14,7 @@ from trep.cli.logs import logging_to_stderr
 from trep.cli.output import note, say, show_json, show_table
 
 if TYPE_CHECKING:
-    from trep.demo.live import Live, Played
+    from trep.demo.live import Live, LiveEpoch
 
 _WIDTH = 15
 
@@ -29,7 +29,7 @@ def show_live(
     open_browser: Callable[[str], None],
 ) -> None:
     """With a `port` it serves the page from the start, and plays on until it is stopped."""
-    from trep.chain.devnet import local_chain
+    from trep.chain.dev.devnet import local_chain
     from trep.demo.live import EPOCH_SECONDS, EPOCHS, SERVICES, Live
     from trep.files.writing import require_writable, write_text
 
@@ -72,7 +72,7 @@ def show_live(
                     pass
 
 
-def _line(played: "Played") -> str:
+def _line(played: "LiveEpoch") -> str:
     marks = {
         name: f"{'✓' if outcome else '✗'} {played.reputation[name]:3.0%}" for name, outcome in played.outcomes.items()
     }
@@ -80,7 +80,7 @@ def _line(played: "Played") -> str:
     return f"{played.epoch:>5}" + "".join(f"{cell:>{_WIDTH}}" for cell in cells)
 
 
-def _conclude(live: "Live", played: list["Played"], page: dict[str, str], as_json: bool) -> None:
+def _conclude(live: "Live", played: list["LiveEpoch"], page: dict[str, str], as_json: bool) -> None:
     panel, names = live.client.status().panel, {address: name for name, address in live.addresses.items()}
     assert panel
     if as_json:

@@ -75,12 +75,12 @@ def deploy(
 
     Example: trep deploy --epoch-length 1d --reward 100 --wallet 0
     """
-    from trep.chain.network import COIN_DECIMALS
-    from trep.chain.rpc import Rpc
+    from trep.chain.network import COIN_DECIMALS, Network
+    from trep.chain.rpc.connection import Rpc
     from trep.cli.session import signer, working
-    from trep.client.client import Client, session_of
-    from trep.client.deploying import decimals_of
-    from trep.client.session import address_in, endpoints
+    from trep.client.client import Client
+    from trep.client.operator import deploying
+    from trep.client.session import Session, address_in, endpoints
 
     length = to_seconds(epoch_length, "--epoch-length")
     reveal = to_seconds(reveal_length, "--reveal-length") if reveal_length else length // 4 * sealed
@@ -113,15 +113,13 @@ def deploy(
         owner=owner,
     )
     if stake_token:
-        unit = to_units(stake_unit, decimals_of(stake_token, chain), "--stake-unit")
+        unit = to_units(stake_unit, deploying.decimals_of(stake_token, chain), "--stake-unit")
         terms = replace(terms, stake_token=stake_token, stake_unit=unit)
     sender = signer(chain, keystore, wallet)
     with working() as progress:
-        client = Client.deploy(
-            deployment, rpc, sender.wallet, terms=terms, force=force, max_fee=sender.max_fee, progress=progress
-        )
+        network = Network(chain, deploying.deploy(sender, terms, deployment, force, progress))
 
-    network = session_of(client).network
+    client = Client(Session(network, sender))
     if as_json:
         show_json(network.deployment.to_json() | {"terms": _fields(client.terms())})
     else:

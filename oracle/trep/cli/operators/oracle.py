@@ -15,7 +15,7 @@ from trep.cli.output import note, progress_bar, say, show_json, show_table
 
 if TYPE_CHECKING:
     from trep.client.results import Settled
-    from trep.node.oracle import Oracle
+    from trep.node.oracle.oracle import Oracle
 
 
 def oracle(
@@ -43,17 +43,19 @@ def oracle(
 
     Example: trep oracle --keystore oracle.json --rpc https://one.example --rpc https://two.example --port 9464
     """
+    from trep.chain.contracts.quorum import Quorum
     from trep.chain.deployment import Deployment
-    from trep.chain.sender import Sender
+    from trep.chain.transactions.sender import Sender
     from trep.cli.session import connect, find_wallet
-    from trep.client.client import client_on
-    from trep.client.inputs import own_follower
+    from trep.client.client import Client
+    from trep.client.operator.inputs import own_follower
     from trep.client.session import Session
-    from trep.node import daemon, settling
-    from trep.node.monitor import Monitor
-    from trep.node.oracle import Oracle
-    from trep.node.store import Store
+    from trep.node.oracle.oracle import Oracle
+    from trep.node.storage.store import Store
     from trep.progress import Progress, silent
+    from trep.service import loop as daemon
+    from trep.service import oracle as settling
+    from trep.service.monitor import Monitor
 
     cap = to_units(max_fee, 9, "--max-fee")
     store = Store(Deployment.load(deployment), db or deployment.with_suffix(".db"))
@@ -62,7 +64,7 @@ def oracle(
         network = connect(deployment, rpc, timeout)
         key = find_wallet(network.rpc, keystore, wallet)
         arbiter = network.arbiter  # Under a referee, anyone may propose.
-        if key and arbiter.name == "Quorum" and key.address not in arbiter.read("oracles"):
+        if key and isinstance(arbiter, Quorum) and key.address not in arbiter.oracles():
             log.warning("%s is not one of the oracles, so it cannot vote until it has a seat.", key.address)
         sender = Sender(network.rpc, key, cap, replace_after, exclusive=True) if key else None
         return Oracle(own_follower(network, store, confirmations, progress, inputs), sender)
@@ -71,7 +73,7 @@ def oracle(
         if once:
             with logging_to_stderr(False, logging.WARNING), progress_bar() as progress:
                 node = start(progress)
-                standings = client_on(Session(node.follower.network, node.sender, follower=node.follower)).settle()
+                standings = Client(Session(node.follower.network, node.sender, follower=node.follower)).settle()
             _show(node, standings, as_json)
             return
         monitor = Monitor(max_lag, settling.COUNTERS, settling.GAUGES)
@@ -90,7 +92,7 @@ def _show(node: "Oracle", standings: list["Settled"], as_json: bool) -> None:
     network, last = node.follower.network, node.follower.store.last_result()
     if not node.sender:
         note("No key was given, so this was a dry run.")
-    if (played := network.game.read("lastPlayed")) > (last.epoch if last else 0):
+    if (played := network.game.last_played()) > (last.epoch if last else 0):
         note(f"The outcomes of epoch {played} are not in a safe block yet; wait, or set a depth with --confirmations.")
     if as_json:
         show_json({"epochs": to_json(standings)})

@@ -61,11 +61,11 @@ def probe(
         return
 
     from trep.chain.deployment import Deployment
-    from trep.chain.sender import Sender
+    from trep.chain.transactions.sender import Sender
     from trep.cli.session import connect, find_wallet
     from trep.client.session import Session
-    from trep.node.monitor import Monitor
     from trep.probes import daemon
+    from trep.service.monitor import Monitor
 
     cap, game = to_units(max_fee, 9, "--max-fee"), Deployment.load(deployment)
     settings = settings_in(read_config(config), config, column, game.chain_id)

@@ -88,13 +88,13 @@ def relay(
         return
 
     from trep.chain.deployment import Deployment
-    from trep.chain.sender import Sender
+    from trep.chain.transactions.sender import Sender
     from trep.cli.session import connect, signer
     from trep.client.session import endpoints
-    from trep.node.daemon import persist
-    from trep.node.monitor import Monitor
     from trep.relayer.service import COUNTERS, GAUGES, Relayer
     from trep.relayer.store import MoveStore
+    from trep.service.loop import persist
+    from trep.service.monitor import Monitor
     from trep.web.server import listen
 
     found, monitor = Deployment.load(deployment), Monitor(max_lag, COUNTERS, GAUGES)
@@ -127,14 +127,15 @@ def _send_files(
     cap: int,
     as_json: bool,
 ) -> None:
-    from trep.cli.session import signing
-    from trep.client.client import session_of
-    from trep.client.messages import read_messages
+    from trep.cli.session import signing_session
+    from trep.client.client import Client
+    from trep.client.operator.message_files import read_messages
 
     found = [message for file in files for message in read_messages(file, note)]
     readable = [place for place, message in enumerate(found) if not message.fault]
-    with signing(deployment, rpc, keystore, wallet) as client:
-        session_of(client).sender.max_fee = cap
+    with signing_session(deployment, rpc, keystore, wallet) as session:
+        client = Client(session)
+        session.sender.max_fee = cap
         result = client.relay([found[place].fields for place in readable])
 
     reasons = {readable[place]: reason for place, reason in result.failed.items()}

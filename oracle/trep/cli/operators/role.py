@@ -12,10 +12,10 @@ from trep.client.results import Roles, to_json
 from trep.errors import Malformed
 
 if TYPE_CHECKING:
-    from trep.client.client import Client
+    from trep.client.session import Session
 
 
-class Action(StrEnum):
+class RoleAction(StrEnum):
     SHOW = "show"
     OFFER = "offer"
     ACCEPT = "accept"
@@ -34,7 +34,7 @@ _FORMS = (
 
 
 def role(
-    action: Annotated[Action, Argument(metavar="ACTION", help=f"`show`, {_FORMS}.")] = Action.SHOW,
+    action: Annotated[RoleAction, Argument(metavar="ACTION", help=f"`show`, {_FORMS}.")] = RoleAction.SHOW,
     words: Annotated[list[str] | None, Argument(metavar="WORD", help="What the action takes.")] = None,
     reporter_threshold: Annotated[
         int | None, Option(help="With `panel`: how many must say that a server performed; by default, a majority.")
@@ -52,11 +52,11 @@ def role(
 
     Example: trep role offer oracle 0x70997970C51812dc3A010C7d01b50e0d17dc79C8 --wallet 0
     """
-    from trep.cli.session import reading, signing
+    from trep.cli.session import reading, signing, signing_session
 
-    if reporter_threshold is not None and action is not Action.PANEL:
+    if reporter_threshold is not None and action is not RoleAction.PANEL:
         raise Malformed("--reporter-threshold goes with `panel`: a new threshold takes a new panel.")
-    if action is Action.REFEREE and not words:
+    if action is RoleAction.REFEREE and not words:
         wei, seconds, window = parse(bond, clock, challenge_window)
         with signing(deployment, rpc, keystore, wallet) as client:
             done = client.appoint_referee(deployment, bond=wei, challenge_window=window, clock=seconds)
@@ -64,9 +64,9 @@ def role(
         show_outcome(as_json, f"The arbiter is the referee at {done.referee}. {start}", done)
         note(f"Wrote {deployment}. From now on an oracle with a bond must always be running, or a thief can win.")
         return
-    if action is not Action.REFEREE and (bond, clock, challenge_window) != (None, None, None):
+    if action is not RoleAction.REFEREE and (bond, clock, challenge_window) != (None, None, None):
         raise Malformed("--bond, --clock and --challenge-window go with `referee`.")
-    if action is Action.SHOW:
+    if action is RoleAction.SHOW:
         with reading(deployment, rpc) as client:
             roles = client.roles()
         if as_json:
@@ -74,33 +74,33 @@ def role(
         else:
             _show(roles)
         return
-    with signing(deployment, rpc, keystore, wallet) as client:
-        transactions, sentence = _act(client, action, words or [], reporter_threshold)
+    with signing_session(deployment, rpc, keystore, wallet) as session:
+        transactions, sentence = _act(session, action, words or [], reporter_threshold)
     show_result(as_json, sentence, transactions=transactions)
 
 
-def _act(client: "Client", action: Action, words: list[str], threshold: int | None) -> tuple[list[str], str]:
-    from trep.client.client import session_of
+def _act(session: "Session", action: RoleAction, words: list[str], threshold: int | None) -> tuple[list[str], str]:
+    from trep.client.client import Client
     from trep.client.session import address_in
 
-    session = session_of(client)
+    client = Client(session)
     match [action, *words]:
-        case [Action.OFFER, name, who]:
+        case [RoleAction.OFFER, name, who]:
             nominee = address_in(who, session.network.rpc)
             return client.offer_role(name, nominee), f"Offered; {nominee} must accept to be {name}."
-        case [Action.ACCEPT, name]:
+        case [RoleAction.ACCEPT, name]:
             return client.accept_role(
                 name
             ), f"{session.sender.address} is now {'an' if name == 'oracle' else 'the'} {name}."
-        case [Action.REMOVE, who]:
+        case [RoleAction.REMOVE, who]:
             return client.remove_oracle(who), "The oracle is removed."
-        case [Action.THRESHOLD, count] if count.isdecimal() and len(count) < 10:
+        case [RoleAction.THRESHOLD, count] if count.isdecimal() and len(count) < 10:
             return client.set_threshold(int(count)), f"A quorum is now {count}."
-        case [Action.REJECT, epoch] if epoch.isdecimal() and len(epoch) < 10:
+        case [RoleAction.REJECT, epoch] if epoch.isdecimal() and len(epoch) < 10:
             return client.reject(int(epoch)), f"Epoch {epoch} is open to new votes."
-        case [Action.RENOUNCE]:
+        case [RoleAction.RENOUNCE]:
             return client.renounce(), f"{session.sender.address} has given up its ownership for good."
-        case [Action.PANEL, *reporters]:
+        case [RoleAction.PANEL, *reporters]:
             transactions, roles = client.appoint_panel(reporters, threshold), client.roles()
             return transactions, f"The reporter is now the panel at {roles.reporter}. {_panel_rule(roles)}"
     raise Malformed(f"Write {_FORMS}.")

@@ -19,7 +19,7 @@ from trep.errors import InputError, Malformed
 from trep.home import home
 
 if TYPE_CHECKING:
-    from trep.por.attester import Attester, Vote
+    from trep.por.attester import Attester, SlotVote
     from trep.por.contract import ProofOfReputation
 
 _LOOKS_PER_SLOT = 8
@@ -81,8 +81,8 @@ def attest(
 
 
 def _run(por: "ProofOfReputation", attester: "Attester", interval: float) -> None:
-    from trep.node.daemon import persist
-    from trep.por.contract import Phase
+    from trep.por.contract import PorPhase
+    from trep.service.loop import persist
 
     told = None
 
@@ -91,7 +91,9 @@ def _run(por: "ProofOfReputation", attester: "Attester", interval: float) -> Non
         state = por.state()
         if state.phase is not told:
             told = state.phase
-            log.log(logging.ERROR if told in (Phase.FALLBACK, Phase.FAILED) else logging.INFO, describe(por, state))
+            log.log(
+                logging.ERROR if told in (PorPhase.FALLBACK, PorPhase.FAILED) else logging.INFO, describe(por, state)
+            )
         if vote := attester.run_pass(state):
             log.info(_told(vote), extra={"fields": _fields(vote)})
 
@@ -110,11 +112,11 @@ def _command(text: str) -> list[str]:
     return words
 
 
-def _told(vote: "Vote") -> str:
+def _told(vote: "SlotVote") -> str:
     return (
         f"Voted {'for a digest' if any(vote.digest) else 'for no block'} in slot {vote.slot} of attempt {vote.attempt}."
     )
 
 
-def _fields(vote: "Vote") -> dict[str, object]:
+def _fields(vote: "SlotVote") -> dict[str, object]:
     return vote._asdict() | {"digest": f"0x{vote.digest.hex()}"}

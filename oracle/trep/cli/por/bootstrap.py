@@ -17,14 +17,14 @@ from trep.errors import Malformed
 from trep.progress import Progress
 
 if TYPE_CHECKING:
-    from trep.chain.sender import Sender
+    from trep.chain.transactions.sender import Sender
     from trep.por.contract import ProofOfReputation
 
 _RULES, _SIMULATION = "Rules, for start and --simulate", "Simulation"
 _EVIDENCE = re.compile(r"(\d{1,9}) (\d{1,9})" + r" (?:0x)?([0-9a-f]{64}) (?:0x)?([0-9a-f]{130})" * 2, re.ASCII | re.I)
 
 
-class Action(StrEnum):
+class BootstrapAction(StrEnum):
     SHOW = "show"
     START = "start"
     ADVANCE = "advance"
@@ -34,12 +34,12 @@ class Action(StrEnum):
 
 def bootstrap(
     action: Annotated[
-        Action,
+        BootstrapAction,
         Argument(
             help="`show` the state, `start` as the game's reporter, `advance` one step, "
             "`follow` through to the end, or `accuse` a double signer.",
         ),
-    ] = Action.SHOW,
+    ] = BootstrapAction.SHOW,
     evidence: Annotated[
         list[str] | None,
         Argument(help="For `accuse`: ATTEMPT SLOT DIGEST SIGNATURE DIGEST SIGNATURE."),
@@ -90,7 +90,7 @@ def bootstrap(
             to_seconds(slot_length, "--slot-length"),
         )
 
-    if (evidence and action is not Action.ACCUSE) or (simulate and action is not Action.SHOW):
+    if (evidence and action is not BootstrapAction.ACCUSE) or (simulate and action is not BootstrapAction.SHOW):
         raise Malformed("Give one action, or --simulate; only `accuse` takes more words.")
     if simulate:
         tell_story(servers, seed, rules_for(servers), rpc, out, as_json)
@@ -99,7 +99,7 @@ def bootstrap(
         raise Malformed("--out goes with --simulate; `trep genesis` writes a real network's file.")
 
     network = connect(deployment, rpc)
-    if action is Action.START and not contract:
+    if action is BootstrapAction.START and not contract:
         sender = signer(network.rpc, keystore, wallet)
         rules = rules_for(active_servers(network))
         with working() as progress, unfinished(Session(network, sender), "bootstrap start", *rules, force) as book:
@@ -108,26 +108,28 @@ def bootstrap(
             _take_over(por, sender, progress)
     else:
         por = find_contract(network, contract)
-        if action is not Action.SHOW:
+        if action is not BootstrapAction.SHOW:
             _act(action, por, signer(network.rpc, keystore, wallet), evidence or [], interval)
     show_state(por, as_json)
 
 
-def _act(action: Action, por: "ProofOfReputation", sender: "Sender", evidence: list[str], interval: float) -> None:
+def _act(
+    action: BootstrapAction, por: "ProofOfReputation", sender: "Sender", evidence: list[str], interval: float
+) -> None:
     from trep.por.driver import push
 
-    if action is Action.START:
+    if action is BootstrapAction.START:
         with progress_bar() as progress:
             _take_over(por, sender, progress)
-    elif action is Action.FOLLOW:
+    elif action is BootstrapAction.FOLLOW:
         _follow(por, sender, interval)
-    elif action is Action.ACCUSE:
+    elif action is BootstrapAction.ACCUSE:
         if not (match := _EVIDENCE.fullmatch(" ".join(evidence))):
             raise Malformed(
                 "Write `accuse ATTEMPT SLOT DIGEST SIGNATURE DIGEST SIGNATURE`, with 32 and 65 bytes in hex."
             )
         parts = [bytes.fromhex(part) for part in match.groups()[2:]]
-        sender.send(por.contract.call("accuse", int(match[1]), int(match[2]), parts[::2], parts[1::2]))
+        sender.send(por.contract.accuse(int(match[1]), int(match[2]), parts[::2], parts[1::2]))
     else:
         push(por, sender)
         if not sender.gas_used:
@@ -144,8 +146,8 @@ def _take_over(por: "ProofOfReputation", sender: "Sender", progress: Progress) -
 
 
 def _follow(por: "ProofOfReputation", sender: "Sender", interval: float) -> None:
-    from trep.node.daemon import persist
     from trep.por.driver import ENDED, push
+    from trep.service.loop import persist
 
     told = ""
     with logging_to_stderr(False), until_stopped():

@@ -36,7 +36,7 @@ def genesis(
     por = find_contract(connect(deployment, rpc), contract)
     with following(por.network) as follower:
         expected = build(por, follower)
-    fallback = por.contract.read("fallbackRaised")
+    fallback = por.contract.fallback_raised()
     summary = f"epoch {expected['epoch']}, {len(expected['servers'])} servers, {len(expected['committee'])} seated"
     warning = " The fallback flag has been raised since." if fallback else ""
 

@@ -9,7 +9,7 @@ from trep.cli.output import say, show_json, show_table
 
 if TYPE_CHECKING:
     from trep.chain.network import Network
-    from trep.por.contract import ProofOfReputation, State
+    from trep.por.contract import PorState, ProofOfReputation
 
 ContractAddress = Annotated[
     str | None,
@@ -41,7 +41,7 @@ def find_contract(network: "Network", address: str | None) -> "ProofOfReputation
     return ProofOfReputation(network, address and address_in(address, network.rpc))
 
 
-def describe(por: "ProofOfReputation", state: "State") -> str:
+def describe(por: "ProofOfReputation", state: "PorState") -> str:
     return _SENTENCES[state.phase].format(**asdict(state), **por.rules._asdict())
 
 
@@ -49,7 +49,7 @@ def show_state(por: "ProofOfReputation", as_json: bool) -> None:
     from trep.chain.schedule import in_words
     from trep.cli.session import next_members
     from trep.node.directory import account_of
-    from trep.por.contract import Phase
+    from trep.por.contract import PorPhase
     from trep.por.driver import is_due
 
     state, roster = por.state(), por.roster().values()
@@ -63,7 +63,7 @@ def show_state(por: "ProofOfReputation", as_json: bool) -> None:
     say(describe(por, state))
     if due:
         say("A step is due: `trep bootstrap advance` takes it.")
-    elif state.phase in (Phase.WAITING, Phase.VOTING, Phase.CLOSING):
+    elif state.phase in (PorPhase.WAITING, PorPhase.VOTING, PorPhase.CLOSING):
         say(f"The next step is due in {in_words(state.deadline - por.network.now())}.")
     if not (state.committee or excluded):
         return

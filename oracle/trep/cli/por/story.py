@@ -4,17 +4,17 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from trep.chain.devnet import local_chain
-from trep.chain.rpc import Rpc
+from trep.chain.dev.devnet import local_chain
+from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
 from trep.cli.output import note, progress_bar, show_json, show_table
-from trep.demo.bootstrapping import Simulation, cast
+from trep.demo.bootstrapping import BootstrapRun, cast
 from trep.engine.units import SCORE
 from trep.errors import TrepError
 from trep.files.writing import require_writable, write_text
 from trep.formats import to_text
 from trep.por import genesis
-from trep.por.contract import Phase, Rules
+from trep.por.contract import PorPhase, Rules
 
 _TERMS = Terms(epoch_length=7 * 86_400)
 
@@ -25,7 +25,7 @@ def tell_story(servers: int, seed: int, rules: Rules, urls: list[str] | None, ou
         require_writable(out / "deployment.json", "--out", make_folder=True)
     with ExitStack() as stack, progress_bar() as progress:
         chain = Rpc(urls or [stack.enter_context(local_chain())], timeout=120)
-        simulation = Simulation(chain, cast(servers, seed), rules, _TERMS, progress)
+        simulation = BootstrapRun(chain, cast(servers, seed), rules, _TERMS, progress)
         story = _play(simulation)
     if out:
         write_text(out / "deployment.json", simulation.game.network.deployment.to_text())
@@ -39,12 +39,12 @@ def tell_story(servers: int, seed: int, rules: Rules, urls: list[str] | None, ou
     note(f"Wrote {out / 'genesis.json'}." if out else "--out DIR keeps the whole genesis file.")
 
 
-def _play(simulation: Simulation) -> dict[str, Any]:
+def _play(simulation: BootstrapRun) -> dict[str, Any]:
     game, por, ids = simulation.game, simulation.por, simulation.ids
     attempts = simulation.bootstrap()
-    if por.state().phase is Phase.FAILED:
+    if por.state().phase is PorPhase.FAILED:
         raise TrepError(
-            f"The bootstrapping failed: {por.contract.read('remaining')} servers remain, too few for its committees; "
+            f"The bootstrapping failed: {por.contract.remaining()} servers remain, too few for its committees; "
             "try more --servers, or smaller committees."
         )
     simulation.settle()

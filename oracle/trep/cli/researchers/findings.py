@@ -11,10 +11,10 @@ from trep.engine.contribution import sources
 from trep.games import Game, decoding_error, inversions, normalise, regrets
 
 if TYPE_CHECKING:
-    from trep.demo.on_chain import Played
+    from trep.demo.on_chain import ChainRun
 
 
-class Simulation:
+class TruthfulPlay:
     """One game, played truthfully. Users of one kind then earn the same, so the first stands for them all."""
 
     def __init__(self, game: Game, rng: np.random.Generator, epochs_on_chain: int) -> None:
@@ -25,7 +25,7 @@ class Simulation:
         self._regrets = regrets(game, graph).round(12)
         kinds = {"informed": range(game.informed), "fresh": range(game.informed, game.users)}
         self._kinds = kinds if kinds["fresh"] else {"all": range(game.users)}
-        self._played: Played | None = None
+        self._played: ChainRun | None = None
         if epochs_on_chain:
             from trep.demo.on_chain import play_on_chain
 
@@ -98,7 +98,7 @@ class Simulation:
             earnings.locator_params(axis="x", integer=True)
         plot.save()
 
-    def _show_coins(self, played: "Played") -> None:
+    def _show_coins(self, played: "ChainRun") -> None:
         epochs = len(played.outcomes)
         rows = []
         for kind, (user, *_) in self._kinds.items():

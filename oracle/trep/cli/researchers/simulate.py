@@ -16,7 +16,7 @@ _DEFAULT_EPOCHS = 50
 _MAX_PAIRS = 10_000_000
 
 
-class Kind(StrEnum):
+class GameKind(StrEnum):
     perfect = "perfect"
     hierarchy = "hierarchy"
     noisy = "noisy"
@@ -24,7 +24,8 @@ class Kind(StrEnum):
 
 def simulate(
     game: Annotated[
-        Kind, Argument(help="`perfect` if all users know the truth, `hierarchy` if some do, `noisy` if all roughly do.")
+        GameKind,
+        Argument(help="`perfect` if all users know the truth, `hierarchy` if some do, `noisy` if all roughly do."),
     ],
     trust: Annotated[str, Option(metavar="R1,R2,...", help="Each server's true probability of performing.")],
     users: Annotated[int, Option(metavar="N", help="How many users play.")],
@@ -57,13 +58,13 @@ def simulate(
     """
     import numpy as np
 
-    from trep.cli.researchers.findings import Simulation
+    from trep.cli.researchers.findings import TruthfulPlay
     from trep.games import Game, noisy_beliefs
 
     for option, given, allowed, place in (
-        ("--informed", informed, game is Kind.hierarchy, "in the hierarchy game"),
-        ("--beliefs", beliefs, game is Kind.noisy, "in the noisy game"),
-        ("--noise", noise, game is Kind.noisy and beliefs is None, "in the noisy game, in place of --beliefs"),
+        ("--informed", informed, game is GameKind.hierarchy, "in the hierarchy game"),
+        ("--beliefs", beliefs, game is GameKind.noisy, "in the noisy game"),
+        ("--noise", noise, game is GameKind.noisy and beliefs is None, "in the noisy game, in place of --beliefs"),
         ("--epochs", epochs, on_chain, "with --on-chain"),
     ):
         if given is not None and not allowed:
@@ -71,10 +72,10 @@ def simulate(
 
     rng = np.random.default_rng(seed)
     true = _numbers(trust, "--trust")
-    if game is Kind.noisy:
+    if game is GameKind.noisy:
         drawn = noisy_beliefs(true, _DEFAULT_NOISE if noise is None else noise, rng)
         rules = Game.noisy(true, users, drawn if beliefs is None else _numbers(beliefs, "--beliefs"), alpha=alpha)
-    elif game is Kind.hierarchy:
+    elif game is GameKind.hierarchy:
         rules = Game.hierarchy(true, users, (users + 1) // 2 if informed is None else informed, alpha=alpha)
     else:
         rules = Game.perfect(true, users, alpha=alpha)
@@ -82,7 +83,7 @@ def simulate(
         raise InputError(f"With {len(true):,} servers a simulation takes at most {_MAX_PAIRS // len(true):,} users.")
 
     picture = None if plot is None else Plot(plot, panels=2 if on_chain else 1)
-    simulation = Simulation(rules, rng, (epochs or _DEFAULT_EPOCHS) if on_chain else 0)
+    simulation = TruthfulPlay(rules, rng, (epochs or _DEFAULT_EPOCHS) if on_chain else 0)
     if as_json:
         simulation.show_json()
     else:

@@ -35,9 +35,9 @@ def advise(
 
     Example: trep advise beliefs.csv --user ann --write-best vector.csv
     """
-    from trep.cli.session import reading
+    from trep.cli.session import reading_session
     from trep.cli.tables import hints_for
-    from trep.client.client import session_of
+    from trep.client.client import Client
     from trep.files.tables import read_beliefs
     from trep.files.writing import require_writable, write_table
 
@@ -48,8 +48,9 @@ def advise(
         if path:
             require_writable(path, option)
     beliefs = read_beliefs(file, note=note, hints=hints_for(file, columns, deployment=deployment))
-    with reading(deployment, rpc, keystore, wallet, own=user is None) as client:
-        if user is None and not session_of(client).signer:
+    with reading_session(deployment, rpc, keystore, wallet, own=user is None) as session:
+        client = Client(session)
+        if user is None and not session.signer:
             raise InputError("Say whom to advise, with --user and an address or a name.")
         advice, symbol = client.advise(beliefs, user), client.terms().symbol
 

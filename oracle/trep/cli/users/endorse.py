@@ -50,10 +50,10 @@ def endorse(
     Example: trep endorse s1=3 s2=2 --wallet 1
     """
     from trep.chain.schedule import in_words
-    from trep.cli.session import signing
+    from trep.cli.session import signing_session
     from trep.cli.tables import hints_for
-    from trep.client.client import session_of
-    from trep.client.endorsing import own_ids
+    from trep.client.client import Client
+    from trep.client.user.endorsing import own_ids
     from trep.files.tables import read_vector
 
     if sum(map(bool, (entries, file, withdraw))) != 1:
@@ -64,15 +64,16 @@ def endorse(
         raise Malformed("Give only one of --sign-only and --relayer.")
     weights = _parse(entries or [])
     hints = hints_for(file, columns, shape, deployment=deployment, sends=True)
-    with signing(deployment, rpc, keystore, wallet) as client:
+    with signing_session(deployment, rpc, keystore, wallet) as session:
+        client = Client(session)
         if file:
-            owners = own_ids(session_of(client))
+            owners = own_ids(session)
             weights = read_vector(file, drop_negative=drop_negative, owners=owners, note=note, hints=hints)
         if sign_only:
             show_json(client.sign_endorsement(weights))
             return
         result = client.endorse(weights, wait=wait, relayer=relayer)
-        game = client.status() if session_of(client).network.sealed and not wait else None
+        game = client.status() if session.network.sealed and not wait else None
 
     if as_json:
         show_json(to_json(result))

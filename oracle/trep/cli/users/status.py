@@ -33,11 +33,12 @@ def status(
 
     Example: trep status ann
     """
-    from trep.cli.session import reading
-    from trep.client.client import session_of
+    from trep.cli.session import reading_session
+    from trep.client.client import Client
 
-    with reading(deployment, rpc, keystore, wallet, own=who is None) as client:
-        signer = session_of(client).signer
+    with reading_session(deployment, rpc, keystore, wallet, own=who is None) as session:
+        client = Client(session)
+        signer = session.signer
         if epoch is not None:
             show_past_epoch(client, epoch, who or (signer.address if signer else None), as_json)
             return

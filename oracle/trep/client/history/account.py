@@ -8,7 +8,7 @@ from trep.client.history.results import AccountEpoch, AccountHistory, Turned
 from trep.client.results import Amount
 from trep.node.directory import address_of
 from trep.node.record.sheets import Kept, line_of
-from trep.node.record.track import Played, Track
+from trep.node.record.track import Track, TrackedEpoch
 from trep.node.record.turning import turn
 
 
@@ -17,7 +17,7 @@ def account_history(books: Books, kept: Kept, account: bytes, choose: Choose = l
     place = snapshot.places.get(account, -1)
     user, server = _index(snapshot.user_places, place), _index(snapshot.server_places, place)
 
-    def had_joined(played: Played) -> bool:
+    def had_joined(played: TrackedEpoch) -> bool:
         as_user = user is not None and user < played.totals.indexes
         return as_user or (server is not None and server < len(played.active))
 

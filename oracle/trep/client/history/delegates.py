@@ -12,9 +12,9 @@ from trep.engine.reach import rates
 from trep.engine.units import PPM
 from trep.engine.vectors import decode
 from trep.node.directory import Directory
-from trep.node.follower import Follower
 from trep.node.record.track import Track
 from trep.node.record.turning import POOR
+from trep.node.sync.follower import Follower
 from trep.progress import Progress
 
 

@@ -9,7 +9,7 @@ from trep.client.history.results import Fall, Foresight, Gainer, GameEpoch, Game
 from trep.client.results import Amount
 from trep.node.directory import Directory, address_of
 from trep.node.record import falls
-from trep.node.record.track import Judgement, Played, Track
+from trep.node.record.track import Judgement, Track, TrackedEpoch
 
 Choose = Callable[[Sequence[int]], Sequence[int]]
 """From all of a history's epochs, oldest first, to those that are wanted."""
@@ -21,7 +21,7 @@ class Books:
 
     network: Network
     track: Track
-    falls: list[falls.Fall]
+    falls: list[falls.FailingRun]
     members: Directory
     last_final: int
 
@@ -67,7 +67,7 @@ def game_epoch(books: Books, epoch: int) -> GameEpoch:
     )
 
 
-def mean_per_weight(played: Played) -> Amount:
+def mean_per_weight(played: TrackedEpoch) -> Amount:
     return Amount(played.totals.earned // max(played.totals.weight, 1))
 
 
@@ -76,7 +76,7 @@ def rounded(share: float) -> float:
     return abs(round(float(share), 6))
 
 
-def _foresight(judged: Judgement, played: Sequence[Played]) -> Foresight:
+def _foresight(judged: Judgement, played: Sequence[TrackedEpoch]) -> Foresight:
     counts = judged.epochs, judged.failures, judged.outages, judged.servers
     if judged.interval is None:
         if not played:
@@ -101,7 +101,7 @@ def _foresight(judged: Judgement, played: Sequence[Played]) -> Foresight:
     return Foresight(chance, average, low, high, *counts, verdict, summary)
 
 
-def _fall(books: Books, fall: falls.Fall) -> Fall:
+def _fall(books: Books, fall: falls.FailingRun) -> Fall:
     snapshot, server, reward = books.members.snapshot, fall.server, books.network.reward
     return Fall(
         *books.named(snapshot.server_places[server]),

@@ -9,9 +9,9 @@ from trep.client.results import Amount, Server
 from trep.client.session import Session, text_of, whole
 from trep.errors import InputError
 from trep.node.directory import Directory
-from trep.node.follower import Follower
 from trep.node.record.falls import falls
-from trep.node.record.track import Played, Track
+from trep.node.record.track import Track, TrackedEpoch
+from trep.node.sync.follower import Follower
 
 
 def history(session: Session, who: str | None) -> GameHistory | AccountHistory:
@@ -43,10 +43,10 @@ def past_epoch(session: Session, epoch: int) -> PastEpoch:
 def _books(session: Session, follower: Follower) -> Books:
     network, epoch = session.network, session.network.epoch()
     track, members = Track().extended(follower, epoch, session.progress), Directory(follower, epoch + 1)
-    return Books(network, track, falls(track, follower.store.kept), members, network.settlement.read("lastFinal"))
+    return Books(network, track, falls(track, follower.store.kept), members, network.settlement.last_final())
 
 
-def _servers(books: Books, played: Played) -> list[Server]:
+def _servers(books: Books, played: TrackedEpoch) -> list[Server]:
     places, scores = books.members.snapshot.server_places, played.scores.tolist()
     ranked = sorted(filter(played.has, range(len(scores))), key=lambda server: -scores[server])
     return [Server(*books.named(places[each]), Amount(scores[each]), bool(played.performed[each])) for each in ranked]

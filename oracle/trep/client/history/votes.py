@@ -1,30 +1,25 @@
 """How the oracles and the reporters voted on an epoch. The contracts keep that only for those who sit now."""
 
+from trep.chain.contracts.panel import panel_of
 from trep.chain.network import Network
-from trep.chain.panel import panel_of
-from trep.chain.referee import Referee
 from trep.client.history.results import Vote
 from trep.node.directory import Directory
-from trep.node.record.track import Played
+from trep.node.record.track import TrackedEpoch
 
 
-def votes(network: Network, members: Directory, epoch: int, played: Played | None) -> list[Vote]:
+def votes(network: Network, members: Directory, epoch: int, played: TrackedEpoch | None) -> list[Vote]:
     return _reporters(network, members, epoch, played) + (_oracles(network, played) if played else [])
 
 
-def _oracles(network: Network, played: Played) -> list[Vote]:
+def _oracles(network: Network, played: TrackedEpoch) -> list[Vote]:
     """Under a referee, a proposal is a vote."""
-    arbiter, report = network.arbiter, played.result.report
-    if isinstance(arbiter, Referee):
-        cast = [(each.proposer, each.report_hash) for each in arbiter.proposals([report.epoch])]
-    else:
-        oracles = arbiter.read("oracles")
-        cast = list(zip(oracles, arbiter.read_many("voteOf", [(report.epoch, each) for each in oracles]), strict=True))
+    report = played.result.report
+    cast = network.arbiter.votes(report.epoch)
     words = {bytes(32): "none", report.hash: "agrees"}
     return [Vote(oracle, "oracle", words.get(bytes(vote), "differs"), []) for oracle, vote in cast]
 
 
-def _reporters(network: Network, members: Directory, epoch: int, played: Played | None) -> list[Vote]:
+def _reporters(network: Network, members: Directory, epoch: int, played: TrackedEpoch | None) -> list[Vote]:
     if not (panel := panel_of(network.game)):
         return []
     (ballot,), servers = panel.ballots([epoch]), members.snapshot.servers

@@ -7,20 +7,20 @@ import numpy as np
 from trep.engine.checks import Integers
 from trep.engine.compiled.jit import inline, jit
 from trep.engine.compiled.quads import multiply
-from trep.engine.halves import Block
+from trep.engine.halves import UserBlock
 from trep.engine.products import join
 from trep.engine.units import PPM
 
 _LIFT = 2**63 // PPM
 
 
-def gather(block: Block, change: Integers, whole: bool, alpha: int) -> int:
+def gather(block: UserBlock, change: Integers, whole: bool, alpha: int) -> int:
     rows, quotient, remainder, weights, _, damped, _, _ = block
     multiply(*rows.quads, change, damped)
     return join(*_carry(whole, quotient, remainder, PPM - alpha, damped, weights))
 
 
-def finish(block: Block, level: int, coarse: bool) -> tuple[int, int]:
+def finish(block: UserBlock, level: int, coarse: bool) -> tuple[int, int]:
     return _finish(block.damped, block.own, level, coarse, block.values, block.change)
 
 

@@ -9,9 +9,8 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from trep.engine.checks import Integers
+from trep.engine.checks import Bytes, Integers
 from trep.engine.compiled.jit import inline, jit
-from trep.engine.hashing import Bytes
 
 Words = NDArray[np.uint64]
 

@@ -7,7 +7,7 @@ from trep.files.forms import FAILURE_NAMES, STATE_WORDS, TRUTH_WORDS, Column, ke
 from trep.files.graphs.direction import direction_column
 from trep.files.hints import NONE
 from trep.files.layouts.layout import Layout
-from trep.files.layouts.roles import Choice, cells_at, mostly_values
+from trep.files.layouts.roles import ColumnChoice, cells_at, mostly_values
 from trep.files.layouts.titles import heading, is_bookkeeping, marks_failure
 from trep.files.rows import SAMPLE_ROWS, cell_at
 from trep.files.source import quoted
@@ -44,7 +44,7 @@ def remedy(layout: Layout) -> str:
     return f"say which column is which by name or number, with {options}{failure}"
 
 
-def _check_told(layout: Layout, column: Column, choice: Choice) -> None:
+def _check_told(layout: Layout, column: Column, choice: ColumnChoice) -> None:
     name, at = layout.hints.columns[column.name], choice.position
     if name == NONE:
         if not column.optional:
@@ -60,7 +60,7 @@ def _check_told(layout: Layout, column: Column, choice: Choice) -> None:
         raise layout.reading.origin.error(_line(layout), f"{cause}, or rename the column if it does not")
 
 
-def _check_named(layout: Layout, column: Column, at: int, choice: Choice) -> None:
+def _check_named(layout: Layout, column: Column, at: int, choice: ColumnChoice) -> None:
     title = _title(layout, at)
     if list(map(keyword, layout.titles)).count(keyword(title)) > 1:
         raise _refusal(layout, f"two columns are named {quoted(title)}", column)
@@ -79,7 +79,7 @@ def _check_named(layout: Layout, column: Column, at: int, choice: Choice) -> Non
         layout.reading.origin.remark(_line(layout), f"{quoted(title)} was taken to mark failure, as with {option}")
 
 
-def _check_guess(layout: Layout, column: Column, at: int, choice: Choice) -> None:
+def _check_guess(layout: Layout, column: Column, at: int, choice: ColumnChoice) -> None:
     # Roles show what they are, and a table's only possible ids are checked against the game's.
     is_only_id = column.holds == "id" and not choice.rivals and layout.form[0].name != "from"
     if layout.hints.strict and not is_only_id and column.holds != "role":
@@ -88,7 +88,7 @@ def _check_guess(layout: Layout, column: Column, at: int, choice: Choice) -> Non
     _note(layout, f"no column is named {column.name!r}, so column {at + 1} was taken for it{meaning}", column)
 
 
-def _check_no_weight(layout: Layout, column: Column, choice: Choice) -> None:
+def _check_no_weight(layout: Layout, column: Column, choice: ColumnChoice) -> None:
     if choice.rivals:
         raise _refusal(layout, f"several columns could be {column.name!r}", column)
     if choice.basis == "place":

@@ -38,7 +38,7 @@ class Layout:
         return len(roles.named(self.titles, self.form, self.hints))
 
     @cached_property
-    def choices(self) -> list[roles.Choice]:
+    def choices(self) -> list[roles.ColumnChoice]:
         if self.header and not self.numbered:
             return roles.by_title(self.form, self.titles, self.below, self.hints)
         return roles.by_place(self.form, self.hints, first=int(self.numbered and not self.titles[0].strip()))

@@ -11,7 +11,7 @@ from trep.files.rows import COLUMNS_SEARCHED, Row, cell_at
 
 
 @dataclass(frozen=True)
-class Choice:
+class ColumnChoice:
     position: int | None
     basis: Literal["told", "named", "place", "guess"]
     """By `place` where there are no titles to go by."""
@@ -44,14 +44,16 @@ def named(titles: list[str], form: Form, hints: Hints) -> dict[Column, list[int]
     return found
 
 
-def by_place(form: Form, hints: Hints, first: int = 0) -> list[Choice]:
+def by_place(form: Form, hints: Hints, first: int = 0) -> list[ColumnChoice]:
     """With no titles, each column that the user did not place is in its usual place, counted from `first`."""
     told = _told(form, [], hints)
     taken = {choice.position for choice in told.values()}
-    return [told.get(column) or Choice(None if at in taken else at, "place") for at, column in enumerate(form, first)]
+    return [
+        told.get(column) or ColumnChoice(None if at in taken else at, "place") for at, column in enumerate(form, first)
+    ]
 
 
-def by_title(form: Form, titles: list[str], rows: list[Row], hints: Hints) -> list[Choice]:
+def by_title(form: Form, titles: list[str], rows: list[Row], hints: Hints) -> list[ColumnChoice]:
     choices = _told(form, titles, hints)
     for column, places in named(titles, form, hints).items():
         places = [at for at in places if at not in [choice.position for choice in choices.values()]]
@@ -82,12 +84,12 @@ def mostly_values(column: Column, rows: list[Row], position: int) -> bool:
     return 2 * sum(map(column.is_value, cells)) >= len(cells) > 0
 
 
-def _told(form: Form, titles: list[str], hints: Hints) -> dict[Column, Choice]:
+def _told(form: Form, titles: list[str], hints: Hints) -> dict[Column, ColumnChoice]:
     told = {}
     for column in form:
         if name := hints.columns.get(column.name):
             places = _titled(name, titles)
-            told[column] = Choice(places[0] if places else _numbered(name), "told", places[1:])
+            told[column] = ColumnChoice(places[0] if places else _numbered(name), "told", places[1:])
     return told
 
 
@@ -107,13 +109,13 @@ def _is_decorated(title: str) -> bool:
     return keyword(title) != heading(title)
 
 
-def _likeliest(column: Column, places: list[int], titles: list[str], rows: list[Row]) -> Choice:
+def _likeliest(column: Column, places: list[int], titles: list[str], rows: list[Row]) -> ColumnChoice:
     """A column under the role's own name has no rival. Of the others, those count that hold the right kind of cell."""
     if keyword(titles[places[0]]) == column.name:
-        return Choice(places[0], "named")
+        return ColumnChoice(places[0], "named")
     fits = bool if column.holds in ("id", "text") else column.is_value
     best, *others = [at for at in places if any(map(fits, cells_at(rows, at)))] or places[:1]
-    return Choice(best, "named", [at for at in others if all(map(fits, filter(None, cells_at(rows, at))))])
+    return ColumnChoice(best, "named", [at for at in others if all(map(fits, filter(None, cells_at(rows, at))))])
 
 
 def _has_row_numbers(titles: list[str], rows: list[Row], wanted: int) -> bool:
@@ -122,16 +124,18 @@ def _has_row_numbers(titles: list[str], rows: list[Row], wanted: int) -> bool:
     return untitled and len(titles) > wanted and all(cell.isdecimal() for cell in cells_at(rows, 0))
 
 
-def _guess_id(form: Form, column: Column, usual: int, filled: list[int], titles: list[str], free: list[int]) -> Choice:
+def _guess_id(
+    form: Form, column: Column, usual: int, filled: list[int], titles: list[str], free: list[int]
+) -> ColumnChoice:
     """The ends of an endorsement are never guessed out of their order, since that could reverse every one."""
     if form is ENDORSEMENTS:
         is_passive = column is form[0] and heading(cell_at(titles, usual)).endswith(("ee", "ed"))
-        return Choice(usual if usual in free and not is_passive else None, "guess")
+        return ColumnChoice(usual if usual in free and not is_passive else None, "guess")
     if form[0].name == "to":
         filled = [at for at in filled if heading(cell_at(titles, at)) not in ENDORSEMENTS[0].names]
     position = usual if usual in filled else filled[0] if len(filled) == 1 else None
-    return Choice(position, "guess", [at for at in filled if at != position])
+    return ColumnChoice(position, "guess", [at for at in filled if at != position])
 
 
-def _guess_value(candidates: list[int]) -> Choice:
-    return Choice(candidates[0], "guess") if len(candidates) == 1 else Choice(None, "guess", candidates)
+def _guess_value(candidates: list[int]) -> ColumnChoice:
+    return ColumnChoice(candidates[0], "guess") if len(candidates) == 1 else ColumnChoice(None, "guess", candidates)

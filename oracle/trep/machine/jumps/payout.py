@@ -17,7 +17,7 @@ from trep.machine.memory import WORD, Array
 from trep.machine.state import SCORE_BYTES, State
 
 
-class Payout:
+class PayoutLoops:
     """The loops must be asked for in the machine's order, since each payment adds to the last."""
 
     def __init__(self, history: History, earlier: Sequence[int], reward: int) -> None:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from itertools import combinations, islice
 from weakref import WeakKeyDictionary
 
-from trep.chain.referee import Duel, Proposal, Referee, Stage
+from trep.chain.contracts.referee import BondedProposal, DuelState, Referee, Stage
 from trep.chain.report import Report
 from trep.node.duels import traces
-from trep.node.follower import DigestMismatch, Follower
+from trep.node.sync.follower import DigestMismatch, Follower
 
 _PAIRS_SHOWN = 500
 
@@ -15,25 +15,25 @@ _checkpoints: WeakKeyDictionary[Follower, dict[bytes, bytes]] = WeakKeyDictionar
 
 
 @dataclass(frozen=True)
-class Contest:
+class JudgedContest:
     """The proposals from the true `parent`. No other can become final while the chain's checkpoint is true."""
 
     report: Report
     parent: bytes
     checkpoint: bytes
-    proposals: tuple[Proposal, ...]
+    proposals: tuple[BondedProposal, ...]
     closes: int | None
     bond: int
 
-    def is_right(self, proposal: Proposal) -> bool:
+    def is_right(self, proposal: BondedProposal) -> bool:
         return (proposal.report_hash, proposal.checkpoint) == (self.report.hash, self.checkpoint)
 
     @property
-    def backers(self) -> list[Proposal]:
+    def backers(self) -> list[BondedProposal]:
         return [proposal for proposal in self.proposals if proposal.live and self.is_right(proposal)]
 
     @property
-    def rivals(self) -> list[Proposal]:
+    def rivals(self) -> list[BondedProposal]:
         return [proposal for proposal in self.proposals if proposal.live and not self.is_right(proposal)]
 
     @property
@@ -42,21 +42,21 @@ class Contest:
         results = {(proposal.report_hash, proposal.checkpoint) for proposal in self.proposals if proposal.live}
         return self.closes if len(results) == 1 else None
 
-    def own(self, address: str) -> Proposal | None:
+    def own(self, address: str) -> BondedProposal | None:
         return next((each for each in self.proposals if each.proposer == address and self.is_right(each)), None)
 
 
-def read_contest(follower: Follower, referee: Referee, report: Report) -> Contest:
+def read_contest(follower: Follower, referee: Referee, report: Report) -> JudgedContest:
     parent = checkpoint_by(follower, report.epoch - 1)
     proposals = tuple(proposal for proposal in referee.proposals([report.epoch]) if proposal.parent == parent)
-    closes = referee.read("contestOf", report.epoch, parent)[1] if proposals else None
-    contest = Contest(report, parent, checkpoint_by(follower, report.epoch), proposals, closes, referee.bond)
-    if contest.rivals and follower.network.played(report.epoch).digest != report.digest:
+    closes = referee.contest_of(report.epoch, parent)[1] if proposals else None
+    contest = JudgedContest(report, parent, checkpoint_by(follower, report.epoch), proposals, closes, referee.bond)
+    if contest.rivals and follower.network.game.played(report.epoch).digest != report.digest:
         raise DigestMismatch(report.epoch)  # It is this node's view that a reorg has outdated.
     return contest
 
 
-def opened_duels(referee: Referee, contest: Contest) -> list[Duel]:
+def opened_duels(referee: Referee, contest: JudgedContest) -> list[DuelState]:
     """For people to follow. Of very many pairs, those with a live and right proposal come first."""
     backers = set(contest.backers)
     ordered = sorted(contest.proposals, key=lambda proposal: proposal not in backers)
@@ -81,11 +81,11 @@ def wrong_checkpoint(follower: Follower, referee: Referee, last_final: int) -> b
     """The referee's last checkpoint, if it is not this node's. The node must have computed epoch `last_final`."""
     network = follower.network
     block = network.rpc.block().number  # Both at one block, or a finalization in between would raise an alarm.
-    if network.settlement.read("lastFinal", block=block) != last_final:
+    if network.settlement.last_final.at(block)() != last_final:
         return None
-    if (found := bytes(referee.read("lastCheckpoint", block=block))) == checkpoint_by(follower, last_final):
+    if (found := bytes(referee.last_checkpoint.at(block)())) == checkpoint_by(follower, last_final):
         return None
     result = follower.store.last_result(up_to=last_final)
-    if last_final and (not result or result.report.digest != network.played(last_final).digest):
+    if last_final and (not result or result.report.digest != network.game.played(last_final).digest):
         raise DigestMismatch(last_final)
     return found

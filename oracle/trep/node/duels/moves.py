@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Protocol
 
-from trep.chain.contract import Call
-from trep.chain.referee import PARTS, Claim, Duel, Referee
+from trep.chain.contracts.base import Call
+from trep.chain.contracts.referee import PARTS, DuelClaim, DuelState, Referee
 
 
 class States(Protocol):
@@ -13,17 +13,17 @@ class States(Protocol):
     def proof(self, step: int) -> bytes: ...
 
 
-def answer(referee: Referee, duel: Duel, claim: Claim, trace: States) -> Call:
+def answer(referee: Referee, duel: DuelState, claim: DuelClaim, trace: States) -> Call:
     """Denies the first stretch that ends elsewhere than in `trace`, and cuts it, or refutes it if it is one step."""
     stretch = denied(claim, trace)
     first, move = claim.first + stretch * claim.stride, (duel.mover.id, duel.waiter.id, claim, stretch)
     if claim.stride == 1:
-        return referee.call("refute", *move, trace.proof(first))
+        return referee.refute(*move, trace.proof(first))
     stride = claim.stride // PARTS
-    return referee.call("cut", *move, trace.states(range(first + stride, first + claim.stride + 1, stride)))
+    return referee.cut(*move, trace.states(range(first + stride, first + claim.stride + 1, stride)))
 
 
-def denied(claim: Claim, trace: States) -> int:
+def denied(claim: DuelClaim, trace: States) -> int:
     """The last state was denied a move ago, so it is not computed again."""
     last = len(claim.states) - 2
     for stretch in range(last):

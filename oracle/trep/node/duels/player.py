@@ -8,18 +8,18 @@ from functools import partial
 from typing import NamedTuple
 
 from trep.amounts import from_units
-from trep.chain.contract import Call
+from trep.chain.contracts.base import Call
+from trep.chain.contracts.referee import BondedProposal, DuelState, Referee, Stage
 from trep.chain.errors import ChainError, Reverted
-from trep.chain.fees import market_fees
-from trep.chain.referee import Duel, Proposal, Referee, Stage
 from trep.chain.report import Report
-from trep.chain.sender import Sender
+from trep.chain.transactions.fees import market_fees
+from trep.chain.transactions.sender import Sender
 from trep.machine.trace import Trace
 from trep.node.duels import traces
-from trep.node.duels.contests import Contest, read_contest, wrong_checkpoint
+from trep.node.duels.contests import JudgedContest, read_contest, wrong_checkpoint
 from trep.node.duels.moves import answer
-from trep.node.follower import Follower
-from trep.node.standing import Standing
+from trep.node.oracle.duty import EpochProgress
+from trep.node.sync.follower import Follower
 
 _DUEL_GAS = 1_500_000  # One side's, with its proposal.
 _TASKS_BETWEEN_LOOKS = 16
@@ -64,13 +64,13 @@ class Player:
         self._follower, self._network, self._referee, self._sender = follower, follower.network, referee, sender
         self._last_final = 0
         self._stranded = False
-        self._duels: list[Duel] = []
-        self._own: set[Proposal] = set()
+        self._duels: list[DuelState] = []
+        self._own: set[BondedProposal] = set()
         self._now, self._looked = 0, time.monotonic()
         self._collected_to: int | None = None
         self._trace: Trace | None = None
 
-    def advance(self, reports: Sequence[Report]) -> list[Standing]:
+    def advance(self, reports: Sequence[Report]) -> list[EpochProgress]:
         """One task that fails holds up no other: its error is raised after them."""
         started, tried, errors = time.monotonic(), set[object](), list[ChainError]()
         while True:
@@ -103,7 +103,7 @@ class Player:
         self._duels, self.bonded, self._trace = [], 0, None
         last = self._follower.store.last_inputs().epoch
         self._collect(up_to=last)
-        return bool(last >= self._network.game.read("lastPlayed"))
+        return bool(last >= self._network.game.last_played())
 
     def _collect(self, up_to: int) -> None:
         """Takes all that is due from these epochs. A new process looks back to the referee's first."""
@@ -113,12 +113,12 @@ class Player:
         epochs = [result.epoch for result in self._follower.store.results(after) if result.epoch <= up_to]
         for proposal in list(self._referee.proposals(epochs)):
             if proposal.halves and proposal.proposer == self._sender.address:
-                self._send(Task(proposal.epoch, "collect", None, partial(self._referee.call, "collect", proposal.id)))
+                self._send(Task(proposal.epoch, "collect", None, partial(self._referee.collect, proposal.id)))
         self._collected_to = max(epochs[:-_EPOCHS_RECHECKED], default=after)
 
-    def _look(self, reports: Sequence[Report]) -> list[Contest]:
+    def _look(self, reports: Sequence[Report]) -> list[JudgedContest]:
         follower, referee, address = self._follower, self._referee, self._sender and self._sender.address
-        self._last_final = self._network.settlement.read("lastFinal")
+        self._last_final = self._network.settlement.last_final()
         contests = [read_contest(follower, referee, report) for report in reports if report.epoch > self._last_final]
         self._stranded = bool(contests) and wrong_checkpoint(follower, referee, self._last_final) is not None
         own = {mine: contest for contest in contests if (mine := contest.own(address or "")) and mine.live}
@@ -130,10 +130,10 @@ class Player:
             self._trace = None
         return contests
 
-    def _tasks(self, contests: list[Contest]) -> Iterator[Task]:
+    def _tasks(self, contests: list[JudgedContest]) -> Iterator[Task]:
         if not self._sender:
             return
-        now, call = self._now, self._referee.call
+        now = self._now
         for contest in contests:
             report, mine = contest.report, contest.own(self._sender.address)
             is_open = contest.closes is None or now < contest.closes
@@ -143,24 +143,24 @@ class Player:
                 proposal = partial(self._proposal, self._sender, contest)
                 yield Task(report.epoch, "propose", None, proposal, contest.closes or math.inf)
             if not is_open and contest is contests[0] and not (contest.rivals or self._stranded):
-                yield Task(report.epoch, "finalize", None, partial(call, "finalize", report, contest.checkpoint))
+                yield Task(report.epoch, "finalize", None, partial(self._referee.finalize, report, contest.checkpoint))
             for duel in self._duels:
                 if duel.mover.epoch == report.epoch and (task := self._duel_task(contest, duel, now)):
                     yield task
 
-    def _duel_task(self, contest: Contest, duel: Duel, now: int) -> Task | None:
+    def _duel_task(self, contest: JudgedContest, duel: DuelState, now: int) -> Task | None:
         epoch, pair = contest.report.epoch, (duel.mover.id, duel.waiter.id)
         if duel.stage == Stage.UNOPENED:
-            return Task(epoch, "open", pair, partial(self._referee.call, "open", *pair))
+            return Task(epoch, "open", pair, partial(self._referee.open, *pair))
         if not contest.is_right(duel.mover):
-            claim_win = partial(self._referee.call, "timeOut", *pair)
+            claim_win = partial(self._referee.time_out, *pair)
             return Task(epoch, "timeOut", pair, claim_win) if now >= duel.deadline else None
         if now >= duel.deadline:
             return None
         function = "refute" if duel.stride == 1 else "cut"
         return Task(epoch, function, (pair, duel.claim_hash), partial(self._move, contest, duel), duel.deadline)
 
-    def _proposal(self, sender: Sender, contest: Contest) -> Call:
+    def _proposal(self, sender: Sender, contest: JudgedContest) -> Call:
         """Unless a rival forces it to, the oracle bonds nothing that it lacks the gas to defend."""
         rpc, epoch = self._network.rpc, contest.report.epoch
         needed = self._referee.bond + (0 if contest.proposals else _DUEL_GAS * market_fees(rpc, sender.max_fee).most)
@@ -171,7 +171,7 @@ class Player:
             )
         return self._referee.propose(contest.report, contest.parent, contest.checkpoint)
 
-    def _move(self, contest: Contest, duel: Duel) -> Call:
+    def _move(self, contest: JudgedContest, duel: DuelState) -> Call:
         claim = self._referee.claim(duel)
         if not self._trace or self._trace.digest != contest.report.digest:
             self._trace = None  # Two might not fit in memory.
@@ -190,15 +190,15 @@ class Player:
         fields = {"epoch": task.epoch, "transaction": receipt.transaction, "gas": receipt.gas}
         log.info("Sent %s for epoch %d.", task.function, task.epoch, extra={"fields": fields})
 
-    def _standing(self, contest: Contest) -> Standing:
+    def _standing(self, contest: JudgedContest) -> EpochProgress:
         if self._stranded:
-            return Standing(contest.report, "stranded")
+            return EpochProgress(contest.report, "stranded")
         if contest.rivals:
             mine = self._sender and contest.own(self._sender.address)
-            return Standing(contest.report, "disputed", contest.final_from, defended=bool(mine and mine.live))
+            return EpochProgress(contest.report, "disputed", contest.final_from, defended=bool(mine and mine.live))
         if contest.proposals:
-            return Standing(contest.report, "pending", contest.closes)
-        return Standing(contest.report, "unreported" if self._sender else "dry run")
+            return EpochProgress(contest.report, "pending", contest.closes)
+        return EpochProgress(contest.report, "unreported" if self._sender else "dry run")
 
 
 def _by_urgency(tasks: list[Task]) -> list[Task]:

@@ -1,19 +1,19 @@
 """The machine's inputs, from what a node has read: an epoch's checkpoint, and its trace."""
 
-from trep.chain.contract import Contract
+from trep.chain.contracts.machine import Machine
 from trep.chain.deployment import Deployment
-from trep.chain.events import Kind
-from trep.chain.sender import Sender
+from trep.chain.events import EventKind
+from trep.chain.transactions.sender import Sender
 from trep.errors import InputError
-from trep.machine.inputs import Checkpoint, Terms
+from trep.machine.inputs import Checkpoint, MachineTerms
 from trep.machine.trace import Trace
-from trep.node.follower import Follower
-from trep.node.hashes import Inputs, extend, first_inputs
-from trep.node.store import Store
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
+from trep.node.sync.hashes import Inputs, extend, first_inputs
 
 
-def deploy_machine(sender: Sender, settlement: str) -> Contract:
-    return sender.deploy("Machine", settlement)
+def deploy_machine(sender: Sender, settlement: str) -> Machine:
+    return sender.deploy(Machine.creation(settlement))
 
 
 def checkpoint(follower: Follower, epoch: int) -> bytes:
@@ -24,19 +24,19 @@ def checkpoint(follower: Follower, epoch: int) -> bytes:
 def trace(follower: Follower, epoch: int) -> Trace:
     """It costs as much as computing the epoch, so keep it while the epoch's duels last."""
     network = follower.network
-    return stored_trace(follower.store, network.deployment, Terms(network.alpha_ppm, network.reward), epoch)
+    return stored_trace(follower.store, network.deployment, MachineTerms(network.alpha_ppm, network.reward), epoch)
 
 
 def stored_checkpoint(store: Store, deployment: Deployment, epoch: int) -> Checkpoint:
     return _checkpoint(store, deployment, epoch)[0]
 
 
-def stored_trace(store: Store, deployment: Deployment, terms: Terms, epoch: int) -> Trace:
+def stored_trace(store: Store, deployment: Deployment, terms: MachineTerms, epoch: int) -> Trace:
     if not epoch:
         raise InputError("Epoch 0 only collects members and endorsements, so it has no trace.")
     inputs, previous = _inputs_of(store, deployment, epoch), _latest_inputs(store, deployment, epoch - 1)
     parent, position = _checkpoint(store, deployment, previous.epoch)
-    events = (event[1:] for event in store.events(position, inputs.position) if event[1] <= Kind.COMMITMENT)
+    events = (event[1:] for event in store.events(position, inputs.position) if event[1] <= EventKind.COMMITMENT)
     return Trace(terms, parent, events, previous.digest, epoch, inputs.packed_outcomes)
 
 
@@ -47,7 +47,7 @@ def _checkpoint(store: Store, deployment: Deployment, epoch: int) -> tuple[Check
     snapshot.advance(epoch, store.events(snapshot.position, inputs.position))
 
     # A result's running hashes also cover any events that did not count yet, so go back to one that has none.
-    later = (event[0] for event in store.events(snapshot.position, inputs.position) if event[1] <= Kind.COMMITMENT)
+    later = (event[0] for event in store.events(snapshot.position, inputs.position) if event[1] <= EventKind.COMMITMENT)
     first_later = next(later, inputs.position)
     while inputs.position > first_later:
         inputs = _latest_inputs(store, deployment, inputs.epoch - 1)

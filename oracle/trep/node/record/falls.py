@@ -7,19 +7,19 @@ import numpy as np
 
 from trep.node.record.form import SOUND_RUN
 from trep.node.record.sheets import Kept, gains_of
-from trep.node.record.track import WATCHED_EPOCHS, Played, Track
+from trep.node.record.track import WATCHED_EPOCHS, Track, TrackedEpoch
 
 _MOST_FALLS, _MOST_GAINERS = 5, 3
 _LEAST_GAIN = 1e-6
 
 
-class Gainer(NamedTuple):
+class EarlyLeaver(NamedTuple):
     user: int
     sent: float
     pots: float
 
 
-class Fall(NamedTuple):
+class FailingRun(NamedTuple):
     """`run` is its failures in a row, and it `lasts` if they reach the present. `before` is its score until then.
 
     The ranking has `noticed` once that score is halved. The gains are those of the `counted` epochs, in which the
@@ -27,16 +27,16 @@ class Fall(NamedTuple):
     """
 
     server: int
-    run: list[Played]
+    run: list[TrackedEpoch]
     lasts: bool
     before: int
-    noticed: Played | None
+    noticed: TrackedEpoch | None
     counted: list[int]
     sent: float
-    gainers: list[Gainer]
+    gainers: list[EarlyLeaver]
 
 
-def falls(track: Track, kept: Kept) -> list[Fall]:
+def falls(track: Track, kept: Kept) -> list[FailingRun]:
     """Those that last come first, the most trusted server at their head; then the latest of the rest."""
 
     def order(fall: tuple[int, int]) -> tuple[bool, int, int]:
@@ -55,7 +55,7 @@ def _score_before(track: Track, server: int, first: int) -> int:
     return max(int(played.scores[server]) for played in track.played[first - SOUND_RUN : first])
 
 
-def _fall(track: Track, kept: Kept, server: int, first: int) -> Fall:
+def _fall(track: Track, kept: Kept, server: int, first: int) -> FailingRun:
     run = list(takewhile(lambda played: played.has(server) and not played.performed[server], track.played[first:]))
     before = _score_before(track, server, first)
     noticed = next((played for played in run if 2 * played.scores[server] <= before), None)
@@ -66,14 +66,14 @@ def _fall(track: Track, kept: Kept, server: int, first: int) -> Fall:
     )
     epochs = [played.epoch for played in counted]
     lasts = _lasts(track, server, first)
-    return Fall(server, run, lasts, before, noticed, epochs, sent, _gainers(kept, server, epochs))
+    return FailingRun(server, run, lasts, before, noticed, epochs, sent, _gainers(kept, server, epochs))
 
 
-def _gainers(kept: Kept, server: int, epochs: list[int]) -> list[Gainer]:
+def _gainers(kept: Kept, server: int, epochs: list[int]) -> list[EarlyLeaver]:
     sent, pots = np.zeros(0), np.zeros(0)
     for epoch in epochs:
         gains = gains_of(kept, epoch, server)
         sent, pots = (np.pad(sums, (0, len(gains) - len(sums))) for sums in (sent, pots))
         sent, pots = sent + gains["sent"], pots + gains["pots"]
     best = np.argsort(-pots, kind="stable")[:_MOST_GAINERS].tolist()
-    return [Gainer(user, sent[user] / len(epochs), pots[user]) for user in best if pots[user] > _LEAST_GAIN]
+    return [EarlyLeaver(user, sent[user] / len(epochs), pots[user]) for user in best if pots[user] > _LEAST_GAIN]

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from trep.chain.events import Event, Kind
+from trep.chain.events import Event, EventKind
 from trep.engine.checks import Flags
 from trep.engine.reach import backing, destinations
-from trep.node.follower import Follower
-from trep.node.replay import Result
-from trep.node.snapshot import Snapshot
+from trep.node.replay import EpochResult
+from trep.node.storage.snapshot import Snapshot
+from trep.node.sync.follower import Follower
 
 Kept = Callable[[str, int, int], bytes]
 """`Store.kept`, or a way to it from another thread."""
@@ -97,7 +97,9 @@ class Writer:
         self._snapshot = follower.snapshot(previous_epoch)
         self._vectors = _counted(self._snapshot)
         self._cumulative = self._store.cumulative(previous_epoch)
-        self._inputs = (event for event in self._store.events(self._snapshot.position) if event[1] <= Kind.COMMITMENT)
+        self._inputs = (
+            event for event in self._store.events(self._snapshot.position) if event[1] <= EventKind.COMMITMENT
+        )
         self._waiting = next(self._inputs, None)
 
     def turn_to(self, epoch: int) -> Flags:
@@ -105,7 +107,7 @@ class Writer:
         self._snapshot.advance(epoch, self._recorded_before(epoch))
         return np.array(self._snapshot.active, bool)
 
-    def write(self, result: Result, performed: Flags, watched: Sequence[int]) -> Totals:
+    def write(self, result: EpochResult, performed: Flags, watched: Sequence[int]) -> Totals:
         snapshot, graph, reward = self._snapshot, self._snapshot.graph(), self._network.reward
         active, vectors = np.array(snapshot.active, bool), _counted(snapshot)
         earned = self._users_earnings(result.epoch, performed)

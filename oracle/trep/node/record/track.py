@@ -10,11 +10,11 @@ import numpy as np
 from trep.engine.checks import Flags, Integers
 from trep.engine.contribution import Floats
 from trep.engine.foresight import Pairs, interval, pairs
-from trep.node.follower import Follower
 from trep.node.record.form import FAILING_RUN, SOUND_RUN, Form
 from trep.node.record.sheets import Totals, Writer, totals_of
-from trep.node.replay import Result
-from trep.node.store import Store
+from trep.node.replay import EpochResult
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
 from trep.progress import Progress, silent
 
 WATCHED_EPOCHS = 10
@@ -24,13 +24,13 @@ _MOST_WATCHED = 4
 _LONGEST_VOID = 100
 
 
-class Played(NamedTuple):
+class TrackedEpoch(NamedTuple):
     """The arrays are by server index. `averages` are of the outcomes before this epoch's.
 
     `outages` counts the servers that failed, and had not failed the time before.
     """
 
-    result: Result
+    result: EpochResult
     totals: Totals
     active: Flags
     performed: Flags
@@ -74,7 +74,7 @@ class Judgement(NamedTuple):
 class Track:
     """`played` is oldest first. A fall is a server's index, and the place in `played` of its first failure."""
 
-    played: tuple[Played, ...] = ()
+    played: tuple[TrackedEpoch, ...] = ()
     form: Form = field(default_factory=Form)
     falls: tuple[tuple[int, int], ...] = ()
 
@@ -100,13 +100,13 @@ class Track:
                 totals = writer.write(result, performed, _watched(form, scores))
             by_reputation, by_average = (pairs(ranking[active], performed[active]) for ranking in (scores, averages))
             outages = int((form.failing == 1).sum())
-            played.append(Played(result, totals, active, performed, averages, by_reputation, by_average, outages))
+            played.append(TrackedEpoch(result, totals, active, performed, averages, by_reputation, by_average, outages))
             fallen = np.flatnonzero((form.failing == FAILING_RUN) & (form.sound >= SOUND_RUN)).tolist()
             falls += [(server, len(played) - FAILING_RUN) for server in fallen]
         return Track(tuple(played), form, tuple(falls)) if results else self
 
     @cached_property
-    def by_epoch(self) -> dict[int, Played]:
+    def by_epoch(self) -> dict[int, TrackedEpoch]:
         return {played.epoch: played for played in self.played}
 
     @cached_property
@@ -139,7 +139,7 @@ class Track:
         return Judgement(by_reputation, by_average, bounds, len(judged), failures, outages, servers)
 
 
-def _scores(result: Result) -> Integers:
+def _scores(result: EpochResult) -> Integers:
     return np.frombuffer(result.report.packed_scores, ">u8").astype(np.int64)
 
 

@@ -4,14 +4,14 @@ from statistics import fmean
 from typing import NamedTuple
 
 from trep.node.record.sheets import Kept, Line, line_of
-from trep.node.record.track import Played, Track
+from trep.node.record.track import Track, TrackedEpoch
 
 POOR, FAIR = 1 / 2, 2 / 3
 """Of the game's mean earnings for a unit of weight. A user who only follows another earns 1 − α of what that does."""
 
 _EPOCHS_BEFORE = 10
 
-_Lines = list[tuple[Played, Line]]
+_Lines = list[tuple[TrackedEpoch, Line]]
 
 
 class Turn(NamedTuple):

@@ -1,0 +1,1 @@
+"""A typed class for each contract."""

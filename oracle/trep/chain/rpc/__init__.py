@@ -1,0 +1,1 @@
+"""JSON-RPC: endpoints, retries and failover, reading logs, and decoding reverts."""

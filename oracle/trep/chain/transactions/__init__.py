@@ -1,0 +1,1 @@
+"""Sending a transaction: simulation, fees, replacement, and resuming work that was interrupted."""

@@ -1,0 +1,86 @@
+"""What the game's dearest step costs on this chain, by the chain's own estimates.
+
+A report cannot be tried before there is one. So the estimates are for a stand-in: a contract's creation that stores
+as much, and works as long, as making a report final does. Whatever prices a chain sets, it pays them too.
+"""
+
+from bisect import bisect_left
+from math import isqrt
+
+from trep.chain.contracts.base import Contract
+from trep.chain.errors import Reverted, TooBig
+from trep.chain.rpc.connection import Rpc
+from trep.chain.transactions.simulation import block_gas_limit
+from trep.engine.units import MAX_SERVERS
+
+_SCORE_BYTES, _PAGE_BYTES = 8, 16_384  # As in Scores.sol.
+_SLOTS = 6
+_WORK, _WORK_A_SCORE = 100_000, 100  # In gas, apart from state and data, with room for more oracles than a few.
+_OLDER_WORK_A_SCORE = 480  # An older settlement adds up the scores one at a time.
+
+
+def few_words_gas(rpc: Rpc) -> int:
+    """Enough for a few more words of storage than an estimate foresaw."""
+    return _estimate(rpc, _store(3))
+
+
+def finalization_gas(rpc: Rpc, servers: int, settlement: Contract | None = None) -> int | None:
+    """A little more than finalizing a report needs, or None if the chain or its endpoint does not allow so much.
+
+    Here and below, the figures are for `settlement`, or else for one that would be deployed now.
+    """
+    return _finalization_gas(rpc, servers, _work_a_score(settlement))
+
+
+def most_servers(rpc: Rpc, settlement: Contract | None = None) -> int:
+    """How many servers a game can ever have had, and still be settled here."""
+    work = _work_a_score(settlement)
+    if _finalization_gas(rpc, MAX_SERVERS, work):
+        return MAX_SERVERS
+    return bisect_left(range(1, MAX_SERVERS), True, key=lambda servers: _finalization_gas(rpc, servers, work) is None)
+
+
+def capacity_warning(rpc: Rpc, servers: int = MAX_SERVERS, settlement: Contract | None = None) -> str | None:
+    """None if a report of this many scores can be made final."""
+    if finalization_gas(rpc, servers, settlement):
+        return None
+    most = most_servers(rpc, settlement)
+    return (
+        f"A report of {servers:,} servers could not be finalized on chain {rpc.chain_id}: it needs more gas than one "
+        f"transaction may have there. Register at most {most:,} in all, counting those that are removed."
+    )
+
+
+def _work_a_score(settlement: Contract | None) -> int:
+    return _OLDER_WORK_A_SCORE if settlement and not settlement.is_as_packaged() else _WORK_A_SCORE
+
+
+def _finalization_gas(rpc: Rpc, servers: int, work_a_score: int) -> int | None:
+    size = servers * _SCORE_BYTES
+    pages = [_create(min(size - start, _PAGE_BYTES) + 1) for start in range(0, size, _PAGE_BYTES)]
+    code = _store(_SLOTS + len(pages)) + b"".join(pages) + _burn(_WORK + work_a_score * servers)
+    try:
+        gas = _estimate(rpc, code + b"\0" + b"\xff" * size)  # STOP, and then the scores as data.
+    except (TooBig, Reverted):
+        return None
+    return gas if gas <= block_gas_limit(rpc) else None
+
+
+def _estimate(rpc: Rpc, code: bytes) -> int:
+    return rpc.quantity("eth_estimateGas", {"data": f"0x{code.hex()}"})
+
+
+def _store(slots: int) -> bytes:
+    """SSTORE(slot, 1) for each."""
+    return b"".join(bytes.fromhex(f"600160{slot:02x}55") for slot in range(slots))
+
+
+def _create(size: int) -> bytes:
+    """CREATE a contract of `size` zeros. If that fails, MLOAD from so far off that the gas runs out."""
+    return bytes.fromhex(f"6561{size:04x}6000f3600052 6006601a6000f0 1563ffffffff025150")
+
+
+def _burn(gas: int) -> bytes:
+    """MLOAD from so far off that growing the memory costs `gas`: w words cost 3w + w²/512."""
+    words = isqrt(768**2 + 512 * gas) - 768
+    return bytes.fromhex(f"63{32 * words:08x}5150")

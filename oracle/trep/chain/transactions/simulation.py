@@ -1,0 +1,81 @@
+"""Tries a transaction without sending it, at the time that it would be mined."""
+
+from contextlib import suppress
+from typing import Any
+
+from trep.chain.contracts.base import Call
+from trep.chain.errors import Refused, Reverted, TooBig, Unavailable
+from trep.chain.rpc.connection import Rpc
+
+_GAS_STEP = 10_000
+
+
+class Simulation:
+    """On the state of `block`, which is the latest or the number that it has just had."""
+
+    def __init__(self, rpc: Rpc, call: Call, sender: str | None = None, block: str = "latest") -> None:
+        self._rpc = rpc
+        self._fields = call.as_json() | ({"from": sender} if sender else {})
+        self._state: list[Any] = [block]
+        latest = rpc.block()
+        if (now := rpc.now(latest)) > latest.timestamp:
+            self._state = self._later(block, now)
+
+    def run(self) -> "Simulation":
+        """Raises the contract's reason if it would revert, or `TooBig`."""
+        self._rpc.request("eth_call", self._fields, *self._state)
+        return self
+
+    def gas(self) -> int:
+        """The chain's estimate, for a transaction that `run` has passed."""
+        if len(self._state) == 1:
+            try:
+                return self._rpc.quantity("eth_estimateGas", self._fields, *self._state)
+            except TooBig:
+                # Hardhat's search runs past its own cap on gas, where a call must have more gas than it uses.
+                if self._rpc.simulator == "hardhat":
+                    return self._gas_by_trial()
+                raise
+        # Many nodes take a time for a call and not for an estimate. Some refuse it, and some pass over it.
+        with suppress(Reverted, TypeError, ValueError):
+            return int(self._rpc.optional("eth_estimateGas", self._fields, *self._state), 16)
+        return self._gas_by_trial()
+
+    def _later(self, block: str, now: int) -> list[Any]:
+        """The arguments that put a call at `now`, on a chain that has been idle since its latest block."""
+        if self._rpc.simulator == "ganache":
+            self._rpc.request("evm_mine")  # It has no other way.
+            return ["latest"]
+        timed = [block, {}, {"time": hex(now)}]
+        if self._rpc.simulator != "hardhat":
+            told = self._rpc.optional("eth_call", {"data": "0x4260005260206000f3"}, *timed)  # Returns TIMESTAMP.
+            if told == f"0x{now:064x}":
+                return timed
+        return ["pending"]
+
+    def _gas_by_trial(self) -> int:
+        low, high = 0, _GAS_STEP * 16
+        while not self._passes(high):
+            if high > block_gas_limit(self._rpc):
+                raise TooBig(f"The transaction needs more gas than a block of chain {self._rpc.chain_id} has.")
+            low, high = high, high * 2
+        while high - low > max(_GAS_STEP, high // 16):
+            middle = (low + high) // 2
+            low, high = (low, middle) if self._passes(middle) else (middle, high)
+        # A call leaves out the gas that Arbitrum charges for data. Sending the same bytes to no contract shows it.
+        plain = self._fields | {"to": self._fields.get("from", "0x" + "de" * 20)}
+        return high + self._rpc.quantity("eth_estimateGas", plain)
+
+    def _passes(self, gas: int) -> bool:
+        try:
+            self._rpc.attempt("eth_call", self._fields | {"gas": hex(gas)}, *self._state)
+        except (Refused, Reverted):
+            return False
+        return True
+
+
+def block_gas_limit(rpc: Rpc) -> int:
+    try:
+        return int(rpc.request("eth_getBlockByNumber", "latest", False)["gasLimit"], 16)
+    except (KeyError, TypeError, ValueError):
+        raise Unavailable(f"{rpc.label} gave no latest block.") from None

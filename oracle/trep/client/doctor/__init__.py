@@ -1,0 +1,1 @@
+"""`trep doctor`: checks of the endpoints, the deployment and the key."""

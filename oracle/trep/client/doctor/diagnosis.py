@@ -1,0 +1,93 @@
+"""Says what works and what does not: each endpoint, and the deployment and the key if there are any. Sends nothing."""
+
+import sqlite3
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from trep.amounts import counted, from_units
+from trep.chain.contracts.referee import Referee
+from trep.chain.deployment import Deployment
+from trep.chain.keys.wallets import Wallet
+from trep.chain.network import Network
+from trep.chain.rpc.connection import Rpc
+from trep.chain.transactions.capacity import finalization_gas
+from trep.chain.transactions.fees import market_fees
+from trep.client.doctor.endpoint_checks import OK, PROBLEM, WARNING, Checkup, Observation
+from trep.client.results import Diagnosis, Finding
+from trep.client.session import endpoints
+from trep.errors import TrepError
+from trep.node.storage.database import LEAST_SQLITE
+
+FindWallet = Callable[[Rpc], Wallet | None]
+
+_TIMEOUT = 10
+_BONDS = 2  # Outcomes that come late open two epochs at once.
+_USERS_GAS = 150_000  # An endorsement, a stake or a claim.
+
+
+def diagnose(file: Path | None, urls: str | Sequence[str] | None, find_wallet: FindWallet, max_fee: int) -> Diagnosis:
+    """Each endpoint is tried alone, since failing over would hide its faults."""
+    findings, deployment = [], None
+    try:
+        deployment = Deployment.load(file) if file else None
+    except TrepError as error:
+        findings.append(Finding("deployment", None, PROBLEM, str(error), None))
+    checkups = [Checkup(Rpc([url], _TIMEOUT), deployment, max_fee) for url in endpoints(urls, deployment)]
+    for checkup in checkups:
+        findings += _examine(checkup)
+    if working := max(filter(lambda each: each.answers, checkups), key=lambda each: bool(each.network), default=None):
+        findings.append(_finding("key", None, lambda: _key(working.rpc, working.network, find_wallet)))
+    findings.append(_finding("sqlite", None, _sqlite))
+    return Diagnosis(all(finding.state != PROBLEM for finding in findings), findings)
+
+
+def _examine(checkup: Checkup) -> Iterator[Finding]:
+    label = checkup.rpc.label
+    yield _finding("chain", label, checkup.chain)
+    if not checkup.answers:
+        return
+    if checkup.deployment:
+        yield _finding("deployment", label, checkup.game)
+    for topic in "rules", "finality", "logs", "history", "gas", "fees", "clock":
+        yield _finding(topic, label, getattr(checkup, topic))
+
+
+def _finding(topic: str, endpoint: str | None, check: Callable[[], Observation]) -> Finding:
+    try:
+        return Finding(topic, endpoint, *check())
+    except TrepError as error:
+        return Finding(topic, endpoint, PROBLEM, str(error), None)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return Finding(topic, endpoint, PROBLEM, "The endpoint gave a malformed answer.", "Use another.")
+
+
+def _key(rpc: Rpc, network: Network | None, find_wallet: FindWallet) -> Observation:
+    if (wallet := find_wallet(rpc)) is None:
+        return Observation(OK, "None was given, and reading needs none.")
+    address, price = wallet.address, market_fees(rpc, 2**256).most
+    balance = rpc.quantity("eth_getBalance", address, "latest")
+    found = f"{address} has {from_units(balance)} of the chain's coin"
+    if balance < _USERS_GAS * price:
+        return Observation(PROBLEM, f"{found}, too little for a transaction.", "Fund it.")
+    mined, sent = (rpc.quantity("eth_getTransactionCount", address, block) for block in ("latest", "pending"))
+    if sent > mined:
+        remedy = "Wait for it or replace it; a daemon with this key would replace it."
+        return Observation(WARNING, f"{found}, and its transaction with nonce {mined} is not in a block.", remedy)
+    if network and isinstance(referee := network.arbiter, Referee) and balance < _BONDS * referee.bond:
+        remedy = "If it is an oracle's, fund a bond for each epoch that can be open at once."
+        return Observation(WARNING, f"{found}, and each bond is {from_units(referee.bond)}.", remedy)
+    gas = finalization_gas(rpc, network.registry.server_count(), network.settlement) if network else None
+    if not (gas and price):
+        return Observation(OK, f"{found}.")
+    epochs = balance // (gas * 3 // 2 * price)  # A vote costs under half of what finalizing does.
+    if not epochs:
+        return Observation(WARNING, f"{found}, too little to settle an epoch.", "Fund it, if it is an oracle's.")
+    enough = "over 10,000 epochs" if epochs > 10_000 else counted(epochs, "epoch")
+    return Observation(OK, f"{found}, enough to settle {enough}.")
+
+
+def _sqlite() -> Observation:
+    found = f"Version {sqlite3.sqlite_version}."
+    if sqlite3.sqlite_version_info < LEAST_SQLITE:
+        return Observation(PROBLEM, found, f"Use a Python with SQLite {'.'.join(map(str, LEAST_SQLITE))} or later.")
+    return Observation(OK, found)

@@ -1,0 +1,1 @@
+"""What an operator does: deploy, register, record outcomes, settle, relay and hand over roles."""

@@ -1,0 +1,46 @@
+"""An oracle's one pass, and the check of the oracles' work."""
+
+import logging
+from contextlib import ExitStack, closing
+
+from trep.chain.report import Report
+from trep.client.operator.inputs import own_follower
+from trep.client.results import Amount, Checked, Settled
+from trep.client.session import Session, cached_store
+from trep.errors import TrepError
+from trep.node import verifier
+from trep.node.oracle.oracle import Oracle
+from trep.node.storage.store import Store
+
+log = logging.getLogger(__name__)
+
+
+def settle(session: Session, confirmations: int | None) -> list[Settled]:
+    with ExitStack() as stack:
+        follower = session.follower
+        if follower is None:
+            # Not the cache of the other calls, which reads further than is safe to report on.
+            store = stack.enter_context(closing(cached_store(session.network.deployment, "-oracle")))
+            follower = own_follower(session.network, store, confirmations, session.progress)
+        standings = Oracle(follower, session.signer).run_pass()
+    return [Settled(each.report.epoch, each.state, each.final_from, *_paid(each.report)) for each in standings]
+
+
+def verify(session: Session) -> list[Checked]:
+    """A wrong report is given back even if the epochs after it cannot be checked."""
+    checks: list[Checked] = []
+    with closing(Store(session.network.deployment)) as store:
+        follower = session.follower or own_follower(session.network, store, progress=session.progress)
+        try:
+            for verdict in verifier.verify(follower):
+                report = verdict.expected
+                checks.append(Checked(report.epoch, verdict.state, *_paid(report), list(verdict.differences)))
+        except TrepError as error:
+            if not any(check.differences for check in checks):
+                raise
+            log.warning("The later epochs could not be checked. %s", error)
+    return checks
+
+
+def _paid(report: Report) -> tuple[str, Amount]:
+    return f"0x{report.root.hex()}", Amount(report.total)

@@ -1,0 +1,1 @@
+"""What a user does: endorse, reveal, stake, claim and publish a profile."""

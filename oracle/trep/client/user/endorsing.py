@@ -1,0 +1,160 @@
+"""A user's moves: endorsing, and in a sealed game committing and revealing. Each is sent, or only signed."""
+
+import logging
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+from trep.chain.errors import ChainError
+from trep.chain.moves import Move, endorsement
+from trep.chain.network import Network
+from trep.chain.schedule import in_words
+from trep.chain.signed_moves import to_json
+from trep.client.results import Endorsed, Entry, Revealed
+from trep.client.session import Session, text_of
+from trep.client.status import entries
+from trep.client.user.relayer import RelayerClient, send_through
+from trep.client.user.secrets import opening, seal, unseal
+from trep.errors import InputError, Malformed
+from trep.node.directory import account_of
+
+Weights = Mapping[str, float | Fraction | Decimal]
+
+_LONGEST_SLEEP = 60
+
+log = logging.getLogger(__name__)
+
+
+def endorse(session: Session, weights: Weights, wait: bool) -> Endorsed:
+    network = session.network
+    move, listing = _endorsement(session, weights)
+    receipt = session.sender.send(move.call(network))
+    counts_from = _epoch_of(network, receipt.block) + 1
+    if network.sealed and wait:
+        revealed = reveal(session, wait)
+        return Endorsed(counts_from, listing, False, revealed.transaction, revealed.gas)
+    return Endorsed(counts_from, listing, network.sealed, receipt.transaction, receipt.gas)
+
+
+def reveal(session: Session, wait: bool) -> Revealed:
+    receipt = session.sender.send(_revelation(session, wait).call(session.network))
+    return Revealed(_epoch_of(session.network, receipt.block) + 1, receipt.transaction, receipt.gas)
+
+
+def endorse_through(session: Session, weights: Weights, wait: bool, url: str) -> Endorsed:
+    """With `wait`, the relayer is given the reveal only when its time has come, so it sees nothing early."""
+    network, user = session.network, session.sender.address
+    relayer = RelayerClient(url, network)
+    move, listing = _endorsement(session, weights)
+    moves, epoch = [move], move.values[0] if network.sealed else network.epoch()
+    if network.sealed and not wait:
+        log.warning("The relayer at %s is given your reveal now, so it sees your vector before others.", relayer.label)
+        moves.append(opening(network, epoch, user, move.values[1]))
+    transaction = send_through(session, relayer, epoch, moves)
+    if network.sealed and wait:
+        transaction = reveal_through(session, wait, url).transaction
+    return Endorsed(epoch + 1, listing, False, transaction, 0)
+
+
+def reveal_through(session: Session, wait: bool, url: str) -> Revealed:
+    relayer, move = RelayerClient(url, session.network), _revelation(session, wait)
+    epoch = session.network.epoch()
+    return Revealed(epoch + 1, send_through(session, relayer, epoch, [move]), 0)
+
+
+def sign_endorsement(session: Session, weights: Weights) -> dict[str, Any]:
+    return _signed(session, _endorsement(session, weights)[0])
+
+
+def sign_reveal(session: Session, wait: bool) -> dict[str, Any]:
+    return _signed(session, _revelation(session, wait))
+
+
+def own_ids(session: Session) -> set[str]:
+    """What a table of many users' vectors may call the signer. A name that two members share is nobody's."""
+    address = session.sender.address
+    return {address, session.next_members().label(account_of(address))}
+
+
+def require_time_to_reveal(network: Network, epoch: int) -> None:
+    """Asked before any simulation, which would show the vector to the endpoint."""
+    if (left := network.schedule.reveal_start(epoch) - network.now()) > 0:
+        raise InputError(f"It is not yet time to reveal; that begins in {in_words(left)}.")
+
+
+def _endorsement(session: Session, weights: Weights) -> tuple[Move, list[Entry]]:
+    network, user, exact = session.network, session.sender.address, _exact(weights)
+    directory = session.next_members()
+    network.registry.endorser(user)  # Reverts, with the reason, for a wallet that is no user.
+    vector = directory.vector(exact)
+    listing = entries(directory, vector)
+    if {entry.address for entry in listing} == {user}:
+        earns = any(entry.role == "server" for entry in listing)
+        effect = "earns only when your own server performs" if earns else "reaches no server and earns nothing"
+        log.warning("This endorses only yourself, so it %s.", effect)
+    if not network.sealed:
+        return endorsement(vector), listing
+    move, secret = seal(network, network.epoch(), user, vector)
+    log.info("Saved the secret in %s.", secret)
+    return move, listing
+
+
+def _revelation(session: Session, wait: bool) -> Move:
+    network = session.network
+    if not network.sealed:
+        raise InputError("This game's endorsements are not sealed, so there is nothing to reveal.")
+    epoch = network.epoch()
+    move = unseal(network, epoch, session.sender.address)
+    if wait:
+        _wait_until(network, network.schedule.reveal_start(epoch))
+    require_time_to_reveal(network, epoch)
+    return move
+
+
+def _signed(session: Session, move: Move) -> dict[str, Any]:
+    """It is good until this epoch ends."""
+    network, sender, epoch = session.network, session.sender, session.network.epoch()
+    deadline = network.schedule.start(epoch + 1) - 1
+    signed = move.signed(network, sender.wallet, network.game.nonces(sender.address), deadline)
+    sender.simulate(signed.call(network))
+    if move.kind == "Commitment":
+        deadline = network.schedule.reveal_start(epoch)
+    log.info("Anyone can send this with `trep relay` within %s.", in_words(deadline - network.now()))
+    return to_json(network, signed)
+
+
+def _exact(weights: Weights) -> dict[str, Fraction]:
+    """A float counts as the decimal that it prints as. Entries of zero are left out, but not all of them."""
+    if not isinstance(weights, Mapping):
+        raise Malformed('Give a weight for each name or address, as in {"s1": 3, "s2": 2}.')
+    exact = {text_of(id): _fraction(weight) for id, weight in weights.items()}
+    if exact and not any(exact.values()):
+        raise Malformed("Every weight is zero; to endorse nobody, give no entry at all.")
+    return {id: weight for id, weight in exact.items() if weight}
+
+
+def _fraction(weight: object) -> Fraction:
+    with suppress(ValueError):  # Neither infinity nor NaN is a fraction.
+        if isinstance(weight, Real | Decimal) and (exact := Fraction(str(weight))) >= 0:
+            return exact
+    raise Malformed("Each weight must be a positive number.")
+
+
+def _epoch_of(network: Network, block: int) -> int:
+    return network.schedule.epoch_at(network.rpc.block(block).timestamp)
+
+
+def _wait_until(network: Network, start: int) -> None:
+    if (left := start - network.now()) > 0:
+        log.info("Waiting %s to reveal. If you stop this, run `trep reveal` before the epoch ends.", in_words(left))
+    while left > 0:
+        # A development chain's clock may be moved at any moment.
+        time.sleep(0.5 if network.rpc.client else min(left, _LONGEST_SLEEP))
+        try:
+            left = start - network.now()
+        except ChainError as error:
+            log.warning("%s Still waiting.", error)

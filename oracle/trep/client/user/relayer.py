@@ -1,0 +1,115 @@
+"""Speaks to a relayer. Its URL may hold a secret, so no message shows more than its host."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import urlsplit
+
+import requests
+
+from trep.chain.errors import ChainError
+from trep.chain.moves import Move
+from trep.chain.network import Network
+from trep.chain.signed_moves import to_json
+from trep.client.session import Session
+from trep.errors import Malformed
+
+LANDING_SECONDS = 300.0
+
+_REQUEST_SECONDS = 20
+_LONGEST_PAUSE = 2.0
+
+
+class RelayerError(ChainError):
+    """`status` is that of the relayer's refusal, or 503 if no usable answer came."""
+
+    def __init__(self, sentence: str, status: int = 503) -> None:
+        super().__init__(sentence)
+        self.status = status
+
+
+class RelayerClient:
+    def __init__(self, url: str, network: Network) -> None:
+        try:
+            parts = urlsplit(url)
+            is_url = parts.hostname and parts.port != 0 and parts.scheme in ("http", "https")
+        except (ValueError, AttributeError):
+            is_url = False
+        if not is_url or parts.query or parts.fragment:
+            raise Malformed("A relayer must be an http:// or https:// URL, such as http://127.0.0.1:8100.")
+        self.label = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
+        self._url = url.rstrip("/")
+        self._game = network.rpc.chain_id, network.game.address
+
+    def standing(self, user: str) -> tuple[int, list[dict[str, Any]]]:
+        """The nonce to sign next, and what has come of the user's moves. Ask before handing over any secret."""
+        answer = self._ask("GET", f"members/{user}")
+        if type(nonce := answer.get("nonce")) is not int or not 0 <= nonce < 2**53:
+            raise self._senseless()
+        if (answer.get("chain_id"), answer.get("game")) != self._game:
+            raise RelayerError(f"The relayer at {self.label} serves another game; name this game's relayer.")
+        return nonce, answer["moves"]
+
+    def hand_over(self, messages: Sequence[Any]) -> list[dict[str, Any]]:
+        """An answer can be lost after the moves were taken, and to repeat them is safe."""
+        try:
+            answer = self._ask("POST", "moves", list(messages))
+        except _Silent:
+            try:
+                answer = self._ask("POST", "moves", list(messages))
+            except _Silent:
+                raise RelayerError(
+                    f"The relayer at {self.label} did not answer, and may have taken the move; it is safe to repeat."
+                ) from None
+        if len(answer["moves"]) != len(messages):
+            raise self._senseless()
+        return list(answer["moves"])
+
+    def _ask(self, method: str, route: str, body: Any = None) -> dict[str, Any]:
+        try:
+            response = requests.request(
+                method, f"{self._url}/{route}", json=body, timeout=_REQUEST_SECONDS, allow_redirects=False
+            )
+        except (OSError, ValueError):
+            response = None  # The library's error quotes the URL.
+        if response is None:
+            raise _Silent(f"The relayer at {self.label} does not answer; try later, or send it yourself.")
+        try:
+            answer, status = dict(response.json()), response.status_code
+            if status in (400, 403, 409, 413, 429, 503):
+                raise RelayerError(str(answer["detail"])[:300], status)
+            if response.ok and all(dict.keys(move) >= {"id", "state"} for move in answer["moves"]):
+                return answer
+        except (ValueError, KeyError, TypeError):
+            pass
+        raise self._senseless()
+
+    def _senseless(self) -> RelayerError:
+        return RelayerError(f"{self.label} did not answer as a relayer does; check its URL, or try later.")
+
+
+class _Silent(RelayerError):
+    pass
+
+
+def send_through(session: Session, relayer: RelayerClient, epoch: int, moves: Sequence[Move]) -> str:
+    """Signs the moves in turn for this epoch. Returns the first one's transaction, once the chain shows its effect."""
+    network, wallet = session.network, session.sender.wallet
+    nonce, deadline = relayer.standing(wallet.address)[0], network.schedule.start(epoch + 1) - 1
+    signed = [move.signed(network, wallet, nonce + place, deadline) for place, move in enumerate(moves)]
+    first = relayer.hand_over([to_json(network, move) for move in signed])[0]
+
+    patience, pause = time.monotonic() + LANDING_SECONDS, 0.05
+    while time.monotonic() < patience:
+        time.sleep(pause := min(pause * 1.5, _LONGEST_PAUSE))
+        try:
+            first = {move["id"]: move for move in relayer.standing(wallet.address)[1]}.get(first["id"], first)
+            if first["state"] == "sent" and network.game.nonces(wallet.address) > nonce:
+                return str(first.get("transaction"))
+        except ChainError:
+            continue  # A relayer that restarts still has the move.
+        if first["state"] not in ("waiting", "sending", "sent"):
+            raise RelayerError(f"The relayer took the move and could not send it. {str(first.get('reason'))[:300]}")
+    raise RelayerError(
+        f"The relayer at {relayer.label} took the move, which is not in a block yet; it may be until this epoch ends."
+    )

@@ -1,0 +1,1 @@
+"""What an oracle does in each pass, under a quorum or a referee."""

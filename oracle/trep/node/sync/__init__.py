@@ -1,0 +1,1 @@
+"""Reading a game's events from the chain, and checking that none is missing."""

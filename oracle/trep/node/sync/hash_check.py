@@ -1,0 +1,58 @@
+"""Checks the events since the last digest against the contracts' running hashes."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from trep.chain.errors import ChainError, Unavailable
+from trep.chain.events import EventKind, block_of
+from trep.chain.network import Network
+from trep.node.storage.store import Store
+from trep.node.sync.hashes import extend
+from trep.node.sync.indexer import Indexer
+
+
+class Marks(NamedTuple):
+    """What the contracts keep of their logs. Each event but a name moves one of these on, for good."""
+
+    registry_hash: bytes
+    game_hash: bytes
+    last_played: int
+
+
+def check_running_hashes(network: Network, store: Store, indexer: Indexer) -> bool:
+    """Whether the store holds every input up to its cursor, and no other. Its outcomes must all have results.
+
+    Where the state of that block is gone, the latest will do: the store's events are right if the logs that come after
+    them lead to the latest marks. They need only pass them, since the chain may move on meanwhile.
+    """
+    if store.checked == store.cursor:
+        return True
+    hashes, block = store.hashes(), block_of(store.cursor)
+    ours, theirs = Marks(*hashes, store.last_inputs().epoch), marks_at(network, block) or _latest(network, block)
+    unmet = {place for place, mark in enumerate(theirs) if mark != ours[place]}
+    if unmet:
+        for event in indexer.ahead(network.rpc.block().number):
+            ours = Marks(*extend(ours[:2], [event]), event[2] if event[1] == EventKind.OUTCOMES else ours.last_played)
+            if not (unmet := {place for place in unmet if theirs[place] != ours[place]}):
+                break
+        else:
+            return False
+    store.mark_checked(hashes)
+    return True
+
+
+def marks_at(network: Network, block: int) -> Marks | None:
+    """None if the endpoint no longer has that block's state."""
+    with suppress(ChainError, TypeError, ValueError):
+        registry_hash, game_hash, played = (
+            int(network.rpc.attempt("eth_call", source.call().as_json(), hex(block)), 16)
+            for source in (network.registry.running_hash, network.game.running_hash, network.game.last_played)
+        )
+        return Marks(registry_hash.to_bytes(32), game_hash.to_bytes(32), played)
+    return None
+
+
+def _latest(network: Network, least: int) -> Marks:
+    if (height := network.rpc.block().number) < least:
+        raise Unavailable(f"{network.rpc.label} is behind: it is at block {height} of {least}.")
+    return Marks(network.registry.running_hash(), network.game.running_hash(), network.game.last_played())

@@ -1,0 +1,1 @@
+"""What every daemon shares: the loop, health and metrics."""

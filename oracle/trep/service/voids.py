@@ -1,0 +1,41 @@
+"""An epoch whose outcomes never come is void and mints nothing. No event says so, so a node must watch the clock."""
+
+import logging
+
+from trep.chain.network import Network
+from trep.chain.schedule import in_words, outcomes_due
+from trep.service.monitor import Monitor
+
+_TOLD_AT_START, _MOST_TOLD = 2, 100
+
+log = logging.getLogger(__name__)
+
+
+class Voids:
+    """Logs each late epoch and each void one once, and keeps their metrics."""
+
+    def __init__(self, network: Network, monitor: Monitor) -> None:
+        self._network = network
+        self._values = monitor.values
+        self._first_open = 0
+        self._warned = 0
+
+    def look(self) -> None:
+        game, now = self._network.game, self._network.now()
+        due = outcomes_due(self._network.schedule, now, last_played := game.last_played())
+        self._values.update(outcomes_due_seconds=due.void_from - now, outcomes_late=due.late)
+        if due.late and due.epoch != self._warned:
+            self._warned, left = due.epoch, in_words(due.void_from - now)
+            sentence = "Epoch %d has no outcomes, and will be void in %s unless the reporter records them."
+            log.warning(sentence, due.epoch, left, extra={"fields": {"epoch": due.epoch, "void_from": due.void_from}})
+
+        closed = range(max(self._first_open or due.epoch - _TOLD_AT_START, due.epoch - _MOST_TOLD, 1), due.epoch)
+        played = zip(closed, game.played.many([(epoch,) for epoch in closed]), strict=True)
+        void = [epoch for epoch, (digest, *_) in played if not any(digest)]
+        if last_played in void:  # The second answer is from an endpoint that is behind, or from after a reorg.
+            return
+        for epoch in void:
+            self._values.update(void_epochs=self._values["void_epochs"] + 1, last_void_epoch=epoch)
+            sentence = "Epoch %d is void: its outcomes were not recorded in time, so it mints nothing."
+            log.error(sentence, epoch, extra={"fields": {"epoch": epoch, "state": "void"}})
+        self._first_open = max(self._first_open, due.epoch)
