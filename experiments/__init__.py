@@ -1,1 +1,1 @@
-"""The measurements behind docs/games.md and docs/experiments.md. Run one with `python -m experiments NAME`."""
+"""The measurements behind the docs on games and experiments. Run one with `python -m experiments NAME`."""

@@ -1,4 +1,4 @@
-"""Registers the worked example of docs/mechanism.md with Brownie's accounts, and endorses from each user's."""
+"""Registers the worked example of docs/specification/mechanism.md with Brownie's accounts, and endorses."""
 
 from types import SimpleNamespace
 

@@ -1,4 +1,4 @@
-// Signs the typed data of docs/contracts.md with viem alone. Reads a request from standard input.
+// Signs the typed data of docs/specification/contracts.md with viem alone. Reads a request from standard input.
 import { readFileSync } from "node:fs";
 import { encodeAbiParameters, keccak256, parseAbiParameters } from "viem";
 import { mnemonicToAccount } from "viem/accounts";

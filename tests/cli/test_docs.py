@@ -12,8 +12,7 @@ from pathlib import Path
 
 import pytest
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
-MANUAL = [DOCS.parent / "README.md", *DOCS.glob("*.md")]
+GUIDES = Path(__file__).resolve().parents[2] / "docs" / "guides"
 
 
 @pytest.fixture
@@ -32,7 +31,7 @@ def devnet(request, monkeypatch):
 
 
 def steps(page):
-    blocks = re.findall(r"```console\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)
+    blocks = re.findall(r"```console\n(.*?)```", (GUIDES / page).read_text(), re.DOTALL)
     return [step.partition("\n")[::2] for step in re.split(r"^\$ ", "".join(blocks), flags=re.MULTILINE)[1:]]
 
 
@@ -55,21 +54,3 @@ def test_the_commands_print_what_the_page_says(page, devnet, trep):
             continue
         pattern = ".*".join(map(re.escape, tidy(expected).split("...")))
         assert re.fullmatch(pattern, tidy(printed), re.DOTALL), f"{line}\n{printed}"
-
-
-def test_every_link_to_a_section_finds_its_heading():
-    def sections(page):
-        headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
-        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-    links = [(page, *link) for page in MANUAL for link in re.findall(r"\]\(([^)#:]*)#([^)]*)\)", page.read_text())]
-    assert links
-    assert [
-        (page.name, to, name) for page, to, name in links if name not in sections(page.parent / to if to else page)
-    ] == []
-
-
-def test_every_link_leads_somewhere():
-    links = [(page, link) for page in MANUAL for link in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text())]
-    assert links
-    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []

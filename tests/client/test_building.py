@@ -1,4 +1,4 @@
-"""The programs of docs/building.md are run as written, and print what their comments say."""
+"""The programs of docs/guides/building.md are run as written, and print what their comments say."""
 
 import json
 import os
@@ -12,7 +12,7 @@ from trep import Client
 from trep.chain.deployment import Deployment
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGE = (ROOT / "docs" / "building.md").read_text()
+PAGE = (ROOT / "docs" / "guides" / "building.md").read_text()
 PLAY, SETTLE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 (VIEM,) = re.findall(r"```js\n(.*?)```", PAGE, re.DOTALL)
 

@@ -1,4 +1,4 @@
-"""The formats of docs/contracts.md, written from that page and sharing no code with the package."""
+"""The formats of docs/specification/contracts.md, written from that page and sharing no code with the package."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The findings of docs/experiments.md, at a small size and against formulas worked by hand."""
+"""The findings of docs/reference/experiments.md, at a small size and against formulas worked by hand."""
 
 import numpy as np
 import pytest

@@ -17,7 +17,7 @@ from trep.node.storage.store import Store
 from trep.service import guardian as watching
 from trep.service.monitor import Monitor
 
-PAGE = (Path(__file__).resolve().parents[2] / "docs" / "operations.md").read_text()
+PAGE = (Path(__file__).resolve().parents[2] / "docs" / "guides" / "running.md").read_text()
 
 
 def epochs_read(trep, *arguments):

@@ -1,4 +1,4 @@
-"""Each claim of the paper, in the order of the table in docs/games.md. One that fails has its counter-example."""
+"""Each claim of the paper, ordered as in docs/guides/games.md. One that fails has its counter-example."""
 
 from itertools import islice
 

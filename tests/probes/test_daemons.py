@@ -13,7 +13,7 @@ from tests.probes.soak import KILLED, Soak, wait_until
 from tests.support.processes import Daemon
 from trep.chain.dev.devnet import free_port
 
-PAGE = (Path(__file__).resolve().parents[2] / "docs" / "probes.md").read_text()
+PAGE = (Path(__file__).resolve().parents[2] / "docs" / "guides" / "probes.md").read_text()
 SHORTER = {"--epoch-length 10m": "--epoch-length 4s", "window 1m": "window 1s", "every = 15": "every = 0.2"}
 
 

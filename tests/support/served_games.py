@@ -1,4 +1,4 @@
-"""The worked example of docs/mechanism.md, and a node that serves it."""
+"""The worked example of docs/specification/mechanism.md, and a node that serves it."""
 
 from contextlib import contextmanager
 

@@ -1,6 +1,6 @@
 """Exact products of 63-bit vectors, whose intermediate values would not fit in 64 bits.
 
-docs/arithmetic.md shows that nothing here overflows within the limits.
+docs/specification/arithmetic.md shows that nothing here overflows within the limits.
 """
 
 from operator import mul

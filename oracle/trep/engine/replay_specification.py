@@ -1,4 +1,4 @@
-"""The rules of docs/replay.md, from a game's events to its reports. A node must give the same bytes.
+"""The rules of docs/specification/replay.md, from a game's events to its reports. A node must give the same bytes.
 
 This file is for reading and for checking other implementations. It trusts its input, and reads every event again for
 each epoch. With `specification.py` it is all of rule set 1.

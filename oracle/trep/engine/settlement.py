@@ -1,4 +1,4 @@
-"""Every score and every reward of one epoch, by rule set 1 of docs/arithmetic.md."""
+"""Every score and every reward of one epoch, by rule set 1 of docs/specification/arithmetic.md."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

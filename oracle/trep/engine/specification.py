@@ -1,4 +1,4 @@
-"""Rule set 1 of docs/arithmetic.md in plain big integers. `settlement.settle` must equal it bit for bit.
+"""Rule set 1 of docs/specification/arithmetic.md in plain big integers. `settlement.settle` must equal it bit for bit.
 
 This file is for reading and for checking other implementations. It trusts its input, and it is slow.
 """

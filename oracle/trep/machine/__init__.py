@@ -1,1 +1,1 @@
-"""The way from an epoch's input digest to its report, as steps that a contract can replay. See docs/machine.md."""
+"""Computes an epoch's report in steps that a contract can replay. See docs/specification/machine.md."""

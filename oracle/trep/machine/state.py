@@ -36,7 +36,7 @@ CHECKPOINT_ARRAYS = ("accounts", "cumulative", "user_places", "weights", "vector
 
 @dataclass(slots=True)
 class State:
-    """The letters are those of docs/arithmetic.md."""
+    """The letters are those of docs/specification/arithmetic.md."""
 
     phase: Phase = Phase.OPEN
     epoch: int = 0

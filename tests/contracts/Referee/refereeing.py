@@ -1,4 +1,4 @@
-"""A game under a referee with the toy machine, and players written from docs/disputes.md alone."""
+"""A game under a referee with the toy machine, and players written from docs/guides/disputes.md alone."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The five promises of docs/disputes.md, and solvency, under random liars."""
+"""The five promises of docs/guides/disputes.md, and solvency, under random liars."""
 
 import os
 from random import Random

@@ -1,4 +1,4 @@
-"""The seven properties of docs/security.md, under random play in every mode."""
+"""The seven properties of docs/reference/security.md, under random play in every mode."""
 
 import os
 from copy import deepcopy

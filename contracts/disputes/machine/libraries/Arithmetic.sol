@@ -4,7 +4,7 @@ pragma solidity 0.8.37;
 uint256 constant PPM = 1e6;
 uint256 constant SMALL_CHANGE = 2 ** 43;
 
-/// @title The functions of docs/arithmetic.md
+/// @title The functions of docs/specification/arithmetic.md
 /// @dev Rates may be negative, and the rules round toward minus infinity where Solidity rounds toward zero.
 library Arithmetic {
     function divideDown(int256 value, uint256 divisor) internal pure returns (int256) {
