@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.release.player import Player, ask
+from tests.release.player import PASSWORD, Player, ask
 from tests.release.surface import losses
 from tests.support.released_contracts import RELEASES, deploy_released
 
@@ -27,6 +27,7 @@ def resume(anvil, tmp_path, monkeypatch):
         monkeypatch.chdir(tmp_path)
         monkeypatch.setenv("TREP_HOME", str(tmp_path / "home"))
         monkeypatch.setenv("TREP_RPC", anvil)
+        monkeypatch.setenv("TREP_PASSWORD", PASSWORD)
         ask(anvil, "anvil_loadState", f"0x{gzip.compress(Path('chain.json').read_bytes(), 1).hex()}")
         ask(anvil, "evm_setTime", int(ask(anvil, "eth_getBlockByNumber", "latest", False)["timestamp"], 16))
 
@@ -56,9 +57,13 @@ def test_an_oracle_goes_on_from_its_database_and_does_not_read_the_chain_again(r
         assert b"kept in here".hex().upper() in "".join(database.iterdump())
 
 
-@pytest.mark.parametrize("open_game", [False, True])
-def test_a_game_deployed_from_the_released_bytecode_pays(open_game, anvil, trep):
-    deploy_released(anvil, sealed=open_game, staked=open_game)
+@pytest.mark.parametrize(
+    ("release", "open_game", "disputes"),
+    [("a2ff623", False, False), ("a2ff623", True, False), ("bf205e9", False, True), ("bf205e9", True, False)],
+)
+def test_a_game_deployed_from_the_released_bytecode_pays(release, open_game, disputes, anvil, trep):
+    reporters = (0, 8) if disputes else ()
+    deploy_released(anvil, release=release, sealed=open_game, staked=open_game, disputes=disputes, reporters=reporters)
     trep("register", "--server", "s1=4", *([] if open_game else ["--user", "ann=1"]), "--wallet", 0)
     if open_game:
         trep("stake", 5, "--wallet", 1)
@@ -67,7 +72,11 @@ def test_a_game_deployed_from_the_released_bytecode_pays(open_game, anvil, trep)
         trep("devnet", "skip", "--to", "reveal")
         trep("reveal", "--wallet", 1)
     trep("devnet", "skip")
-    trep("report", "s1=1", "--wallet", 0)
+    for reporter in reporters or [0]:
+        trep("report", "s1=1", "--wallet", reporter)
     trep("devnet", "skip")
     trep("oracle", "--once", "--wallet", 0)
+    if disputes:
+        trep("devnet", "skip", "--to", "5h")
+        trep("oracle", "--once", "--wallet", 0)
     assert "Claimed 100 TREP" in trep("claim", "--wallet", 1).stdout

@@ -20,7 +20,8 @@ def without_source_types(item):
 
 @every_release
 def test_the_options_and_the_public_names_remain(release):
-    assert surface.losses(json.loads((release / "surface.json").read_text()), surface.describe()) == []
+    promised = json.loads((release / "surface.json").read_text())
+    assert surface.losses(promised, surface.describe(promised)) == []
 
 
 @every_release
@@ -45,3 +46,9 @@ def test_every_entry_of_every_abi_remains(release):
 def test_a_loss_is_noticed_and_an_addition_is_not(present, loss):
     promised = {"list": [{"a": "1"}], "time": surface.any_like(5), "required": 1}
     assert surface.losses(promised, present) == ([loss] if loss else [])
+
+
+def test_a_list_that_may_grow_keeps_its_items():
+    promised = {surface.AT_LEAST: [{"topic": "gas"}]}
+    assert surface.losses(promised, [{"topic": "new"}, {"topic": "gas", "new": 0}]) == []
+    assert surface.losses(promised, [{"topic": "new"}]) == [" lacks {'topic': 'gas'}"]
