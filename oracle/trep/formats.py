@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from trep.errors import InputError
+from trep.small_files import read_json
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,7 @@ class Format:
         return fields
 
     def load(self, path: Path) -> dict[str, Any]:
-        try:
-            fields = json.loads(path.read_bytes(), object_pairs_hook=_without_repeats)
-        except (ValueError, RecursionError):
-            fields = None
-        return self.check(fields, path)
+        return self.check(read_json(path, _without_repeats), path)
 
 
 def to_text(fields: dict[str, Any]) -> str:

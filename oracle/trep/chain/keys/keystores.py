@@ -1,8 +1,6 @@
 """Encrypted keystores (Web3 Secret Storage) and their passwords. No error here repeats a password or a key."""
 
-import codecs
 import getpass
-import json
 import os
 import re
 import sys
@@ -16,9 +14,10 @@ from eth_account import Account
 
 from trep.errors import InputError
 from trep.home import expanded
+from trep.small_files import read_json, read_text
 
 _KEY_BYTES = 32
-_SHORTEST_KEY = 30  # Early wallets dropped a key's leading zeros. More than two is too rare to be the explanation.
+_SHORTEST_KEY = 30  # Early wallets dropped a key's leading zero bytes. A key hardly ever has more than two.
 _MOST_MEMORY = 2**31  # Eight times what geth asks of scrypt, in bytes.
 _MOST_WORK = 2**25  # Sixteen times geth's n·r·p.
 _MOST_ROUNDS = 2**25
@@ -33,12 +32,10 @@ def read_password() -> str:
     if (password := os.environ.get("TREP_PASSWORD")) is not None:
         return password
     if file := os.environ.get("TREP_PASSWORD_FILE"):
-        with suppress(OSError, UnicodeDecodeError):
-            content = expanded(file).read_bytes()
-            marked = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # As PowerShell writes.
-            if "\0" not in (text := content.decode("utf-16" if marked else "utf-8-sig")):
+        with suppress(InputError, UnicodeDecodeError):
+            if "\0" not in (text := read_text(expanded(file))):
                 return text.rstrip("\r\n")
-        # Its value is not repeated: it could be the password itself.
+        # The variable's value is not shown, in case it is the password itself.
         raise InputError(
             "TREP_PASSWORD_FILE must name a readable file that holds the password in UTF-8, "
             "or in UTF-16 with a byte-order mark."
@@ -50,12 +47,10 @@ def read_password() -> str:
 
 def open_keystore(path: Path, password: Callable[[], str]) -> bytes:
     """The private key. The file is checked first, so that no damage is blamed on the password."""
+    keystore = read_json(path, lambda pairs: {key.lower(): value for key, value in pairs})
     try:
-        keystore = json.loads(path.read_bytes(), object_hook=lambda part: {key.lower(): part[key] for key in part})
         keystore["crypto"]["kdf"]
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    except (ValueError, KeyError, TypeError, RecursionError):
+    except (KeyError, TypeError):
         raise InputError(f"{path} is not an encrypted keystore, or is cut short.") from None
     if str(keystore.get("version")) != "3":
         raise InputError(f"{path} is not a keystore of version 3; export the key again from its wallet.")
@@ -92,11 +87,11 @@ def _checked(crypto: dict[str, Any]) -> dict[str, Any]:
         raise _Damage("its kdf is neither scrypt nor pbkdf2 with hmac-sha256")
     elif _number(settings, "c") > _MOST_ROUNDS:
         raise _Damage("its pbkdf2 c asks for far more time than any wallet does")
-    return crypto | {"kdfparams": settings | {"dklen": 32}}  # No more is used, and a longer one starts the same.
+    return crypto | {"kdfparams": settings | {"dklen": 32}}  # Only the derived key's first 32 bytes are used.
 
 
 def _decrypt(crypto: dict[str, Any], password: str) -> bytes | None:
-    """geth takes a password's bytes as they are, and ethers takes them in NFKC. Keyboards differ over accents."""
+    """Tries each Unicode form of the password: geth uses it as typed, ethers uses NFKC, and some keyboards type NFD."""
     for spelling in dict.fromkeys([password, *(unicodedata.normalize(form, password) for form in ("NFKC", "NFD"))]):
         with suppress(ValueError):
             key = Account.decrypt({"version": 3, "crypto": crypto}, spelling)
@@ -112,7 +107,7 @@ def _check_address(keystore: dict[str, Any], key: bytes) -> None:
         address = Account.from_key(key).address.lower()
     except ValueError:
         raise _Damage("what it holds is no private key") from None
-    named = re.fullmatch("(?:0x)?([0-9a-f]{40})", str(keystore.get("address")).lower())  # It need name none.
+    named = re.fullmatch("(?:0x)?([0-9a-f]{40})", str(keystore.get("address")).lower())  # The field is optional.
     if named and named[1] != address[2:]:
         raise _Damage("its key is not that of the address it names")
 

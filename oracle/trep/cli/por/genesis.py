@@ -30,6 +30,7 @@ def genesis(
     from trep.files.writing import write_text
     from trep.formats import to_text
     from trep.por.genesis import FORMAT, build, difference
+    from trep.small_files import holds
 
     found = FORMAT.load(file) if check else None
     # Never the contract that the file names: a forger would name one of its own.
@@ -46,7 +47,7 @@ def genesis(
         show_result(as_json, f"{file} matches the chain: {summary}.{warning}", matches=True, fallback=fallback)
         return
     text = to_text(expected)
-    if file.is_file() and not force and file.read_bytes() != text.encode():
+    if file.is_file() and not force and not holds(file, text):
         raise InputError(f"{file} exists and differs; compare it with --check, or replace it with --force.")
     write_text(file, text)
     if as_json:
