@@ -5,7 +5,20 @@ import sys
 
 from benchmarks.measure import show
 
-NAMES = ("ranking", "merkle", "epoch", "machine", "duel", "history", "record", "chain", "reading", "gas", "probes")
+NAMES = (
+    "ranking",
+    "merkle",
+    "epoch",
+    "machine",
+    "duel",
+    "history",
+    "record",
+    "chain",
+    "reading",
+    "backtest",
+    "gas",
+    "probes",
+)
 
 if __name__ == "__main__":
     chosen = [word for word in sys.argv[1:] if not word.startswith("-")] or NAMES

@@ -60,7 +60,7 @@ def _options(
 
 
 AUDIENCES = {
-    "newcomers": ("Try it", ["demo", "score", "devnet"]),
+    "newcomers": ("Try it", ["demo", "score", "backtest", "devnet"]),
     "users": (
         "For users",
         ["status", "endorse", "reveal", "stake", "unstake", "claim", "advise", "explain", "history", "profile"],

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 _FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 
 
 class Plot:
@@ -30,7 +30,7 @@ class Plot:
         self._figure = Figure(figsize=(4.6 * panels, 3.4), dpi=100, layout="constrained")
         self.panels: list[Axes] = list(self._figure.subplots(1, panels, squeeze=False)[0])
         for panel in self.panels:
-            panel.set_prop_cycle(color=_COLOURS)
+            panel.set_prop_cycle(color=COLOURS)
             panel.spines[["top", "right"]].set_visible(False)
 
     def save(self) -> None:

@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from trep.errors import InputError
 
@@ -48,6 +49,8 @@ class Origin:
     note: Note
     unit: str = "line"
     strict: bool = False
+    max_bytes: int | None = None
+    """In place of `MAX_BYTES`."""
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(self._sentence(line, cause))
@@ -79,26 +82,32 @@ def load(path: Path, origin: Origin) -> bytes:
     """The file's bytes, unpacked if they are gzip. The content decides, since standard input has no suffix."""
     try:
         if str(path) == "-":
-            data = sys.stdin.buffer.read(MAX_BYTES + 1)
+            data = _read(sys.stdin.buffer, origin)
         else:
             check_size(path.stat().st_size, origin)
             with path.open("rb") as file:
-                data = file.read(MAX_BYTES + 1)
+                data = _read(file, origin)
     except OSError as error:
         raise origin.error(None, str(error.strerror or error).lower()) from error
-    check_size(len(data), origin)
     if data.startswith(b"\x1f\x8b"):
         try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+            data = _read(gzip.GzipFile(fileobj=io.BytesIO(data)), origin)
         except (OSError, EOFError, zlib.error) as error:
             raise origin.error(None, "the gzip data is damaged or cut short") from error
-        check_size(len(data), origin)
     return data
 
 
+def _read(stream: BinaryIO | gzip.GzipFile, origin: Origin) -> bytes:
+    data = io.BytesIO()
+    while piece := stream.read(2**20):
+        data.write(piece)
+        check_size(data.tell(), origin)
+    return data.getvalue()
+
+
 def check_size(size: int, origin: Origin) -> None:
-    if size > MAX_BYTES:
-        raise origin.error(None, f"it holds more than the limit of {MAX_BYTES // 2**20} MiB")
+    if size > (limit := origin.max_bytes or MAX_BYTES):
+        raise origin.error(None, f"it holds more than the limit of {limit // 2**20:,} MiB")
 
 
 def decode(data: bytes, origin: Origin) -> str:

@@ -31,7 +31,7 @@ class MemberRow:
 def read_outcomes(path: Path, *, note: Note = log_note, hints: Hints | None = None) -> dict[str, bool]:
     """Whether each server performed."""
     table = read_table(path, forms.OUTCOMES, note=note, hints=hints)
-    servers, words = table.ids("server"), table.parse("outcome", _outcome_word)
+    servers, words = table.ids("server"), table.parse("outcome", outcome_word)
     state, truth = words.find(forms.STATE_WORDS.__contains__), words.find(forms.TRUTH_WORDS.__contains__)
     if state is not None and truth is not None and not table.has_header:  # the word may be a title, such as `down`
         cause = f"{quoted(words[state])} stands among outcomes such as {quoted(words[truth])}"
@@ -136,7 +136,7 @@ def _line(table: Table, row: int) -> str:
     return f"{table.origin.unit} {table.lines[row]}"
 
 
-def _outcome_word(cell: str) -> str:
+def outcome_word(cell: str) -> str:
     word = forms.keyword(cell)
     if word not in forms.TRUTH_WORDS and word not in forms.STATE_WORDS:
         cause = f"{quoted(cell)} is not an outcome" if word else "the server has no outcome"

@@ -1,5 +1,6 @@
 """Replays a table of measurements through the verdicts, the endorser, the engine and the forecast, with no chain."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -49,6 +50,14 @@ class Rules:
     reporters: int | None = None
     asleep: float = 0
 
+    def __post_init__(self) -> None:
+        if not 0 < self.epoch_length < math.inf:
+            raise Malformed("--epoch-length must be above 0.")
+        if not 0 < self.pass_rate <= 1:
+            raise Malformed("--pass-rate must be above 0 and at most 1; write 95% as 0.95.")
+        if not 0 <= self.asleep <= 1:
+            raise Malformed("--asleep must be a share from 0 to 1, such as 0.67.")
+
 
 class Replayed(NamedTuple):
     """One epoch, by server. Only `active` and `performed` depend on a round of this epoch or a later one."""
@@ -74,9 +83,8 @@ def replay(table: Measurements, rules: Rules) -> Iterator[Replayed]:
     for epoch in range(timeline.epochs):
         reputation = users.reputation(members)
         active, performed = panel.outcomes(timeline, epoch)
-        record = forecaster.record
-        foretold = record.newcomers(servers), reputation, forecaster.chances(reputation), record.usual.chances(servers)
-        yield Replayed(active, performed, members, *foretold)
+        chance, average = forecaster.chances(reputation), forecaster.record.usual.chances(servers)
+        yield Replayed(active, performed, members, forecaster.newcomers(servers), reputation, chance, average)
 
         if active.any():
             forecaster = forecaster.after(reputation, active, performed)
@@ -87,10 +95,12 @@ def replay(table: Measurements, rules: Rules) -> Iterator[Replayed]:
 
 
 def count_epochs(table: Measurements, epoch_length: float) -> int:
-    epochs = _in_epochs(table.time.max(), epoch_length) // 1 + 1
-    if epochs > MAX_EPOCHS:
-        raise InputError(f"That makes {epochs:,.0f} epochs, and the limit is {MAX_EPOCHS:,}; raise --epoch-length.")
-    return int(epochs)
+    if (span := table.time.max()) >= MAX_EPOCHS * epoch_length:
+        raise InputError(
+            f"The times span {span:,.10g}, which is over the limit of {MAX_EPOCHS:,} epochs; "
+            "raise --epoch-length, or look for a stray time."
+        )
+    return int(_in_epochs(span, epoch_length)) + 1
 
 
 def _in_epochs(time: Floats, epoch_length: float) -> Floats:
