@@ -9,7 +9,7 @@ from tests.web.steps import enter, figure, fits, tab_to, told
 from tests.web.wallet import BrowserWallet
 from trep.chain.dev.devnet import local_chain
 from trep.chain.rpc.connection import Rpc
-from trep.client.history.table import as_csv
+from trep.views.history.csv_table import as_csv
 
 
 @pytest.fixture(scope="module")

@@ -1,4 +1,4 @@
-"""`trep.Client`: the one door to a game. Every method here is a promise; the work is in the modules beside it."""
+"""`trep.Client`: the public interface to a game. Its methods stay the same across releases, and only delegate."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -11,9 +11,8 @@ from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
 from trep.chain.transactions.sender import DEFAULT_MAX_FEE
-from trep.client import explanation, results, status
+from trep.client import reading, results
 from trep.client.doctor.diagnosis import diagnose
-from trep.client.history import reading
 from trep.client.history.results import AccountHistory, GameHistory, PastEpoch
 from trep.client.operator import deploying, inputs, members, panel, referee, relaying, roles, settling
 from trep.client.operator import outcomes as reporting
@@ -97,19 +96,19 @@ class Client:
 
     def reputation(self, epoch: int | None = None) -> dict[str, int]:
         """Each server's score in parts of 10¹⁸, in a final epoch: by default the last, and empty before the first."""
-        return status.reputation(self._session.network, epoch)
+        return reading.read_reputation(self._session, epoch)
 
     def status(self) -> results.Status:
         """The clock, the servers, the latest epochs with their reports checked, and whom users must trust."""
-        return status.status(self._session)
+        return reading.read_status(self._session)
 
     def account(self, who: str | None = None) -> results.Account:
         """An account's roles, vector, earnings and stake; by default, the signer's."""
-        return status.account(self._session, self._session.whom(who))
+        return reading.read_account(self._session, self._session.whom(who))
 
     def epoch(self, number: int) -> PastEpoch:
         """An epoch's report, its servers' scores and outcomes, and how the reporters and the oracles voted."""
-        return reading.past_epoch(self._session, number)
+        return reading.read_epoch(self._session, number)
 
     @overload
     def history(self, who: None = None) -> GameHistory: ...
@@ -117,20 +116,20 @@ class Client:
     def history(self, who: str) -> AccountHistory: ...
     def history(self, who: str | None = None) -> GameHistory | AccountHistory:
         """The track record of a server or a user, oldest epoch first; by default, of the game itself."""
-        return reading.history(self._session, who)
+        return reading.read_history(self._session, who)
 
     def profile(self, who: str | None = None) -> results.Profile:
-        """What a member, by default the signer, says of itself. No call takes such a name for an address."""
+        """What a member, by default the signer, says of itself. No call accepts a self-given name."""
         return profiles.profile(self._session, self._session.whom(who))
 
     def explain(self, who: str | None = None, epoch: int | None = None) -> results.Explanation:
         """Where a reward or a reputation came from; by default, the signer's in the latest epoch with outcomes."""
-        return explanation.explain(self._session, self._session.whom(who), epoch)
+        return reading.read_explanation(self._session, self._session.whom(who), epoch)
 
     def advise(self, beliefs: Mapping[str, float], who: str | None = None) -> results.Advice:
         """The truthful vector and the best response, given each server's probability of performing.
 
-        Its `warnings` are of the users in the present vector who have turned.
+        Its `warnings` name the delegates in the present vector whose earnings have dropped.
         """
         return advising.advise(self._session, beliefs, self._session.whom(who))
 
@@ -143,7 +142,7 @@ class Client:
         return inputs.export_inputs(self._session, Path(path))
 
     def import_inputs(self, path: str | PathLike[str], *, trust_names: bool = False) -> results.InputsFile:
-        """Checks such a file against the chain, and keeps its inputs in the cache. No hash proves its names."""
+        """Checks such a file against the chain, and keeps its inputs in the cache. Its names are not hashed."""
         return inputs.import_inputs(self._session, Path(path), trust_names)
 
     # As a user
@@ -181,7 +180,7 @@ class Client:
         return staking.stake(self._session, amount)
 
     def unstake(self, amount: int | None = None) -> results.Unstaked:
-        """Stops this much, by default all, from weighing after this epoch."""
+        """Unstakes this much, by default all. It counts as weight until this epoch ends."""
         return staking.unstake(self._session, amount)
 
     def withdraw_stake(self) -> results.Withdrawn:
@@ -235,7 +234,7 @@ class Client:
         return roles.roles(self._session.network)
 
     def offer_role(self, role: str, nominee: str) -> list[str]:
-        """Offers owner, registrar, reporter, guardian, arbiter or oracle. This and the rest give their transactions."""
+        """Offers owner, registrar, reporter, guardian, arbiter or oracle. Role calls return transaction hashes."""
         return roles.offer_role(self._session, role, nominee)
 
     def accept_role(self, role: str) -> list[str]:

@@ -1,25 +1,45 @@
 """What a client's calls give back. Programs read these and do not build them, so a release may add fields.
 
-Addresses are checksummed, times are Unix seconds, and a `name` is None where the registrar gave none.
+The results of actions are defined here. Those that describe the game are defined in `trep.views`, and can be imported
+from here too. They load on first use, because they need NumPy and every command imports this module at start-up.
 """
 
-from dataclasses import dataclass, fields, is_dataclass
-from typing import Any
+# mypy: implicit-reexport
+# ruff: noqa: F401
 
+from __future__ import annotations
 
-class Amount(int):
-    """A token's smallest parts, or a score's parts of 10¹⁸. JSON has it as a decimal string, which stays exact."""
+from dataclasses import dataclass, is_dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
+from trep.views.model import Amount, to_json
 
-def to_json(result: Any) -> Any:
-    """A result as the commands print it with --json."""
-    if is_dataclass(result):
-        return {field.name: to_json(getattr(result, field.name)) for field in fields(result)}
-    if isinstance(result, dict):
-        return {key: to_json(value) for key, value in result.items()}
-    if isinstance(result, list):
-        return list(map(to_json, result))
-    return str(result) if isinstance(result, Amount) else result
+if TYPE_CHECKING:
+    from trep.views.accounts import Account, Entry, Stake
+    from trep.views.contests import Contest, Duel, Proposal
+    from trep.views.epochs import Epoch, Votes
+    from trep.views.explanation import AsServer, AsUser, Backer, Explanation, Source
+    from trep.views.history.delegates import Doubt
+    from trep.views.panel import Ballot, Panel, Panelist
+    from trep.views.profiles import Profile
+    from trep.views.servers import Server
+    from trep.views.status import Status
+    from trep.views.trust import Trusted
+else:
+
+    def _views():
+        names = "accounts", "contests", "epochs", "explanation", "history.delegates", "panel", "profiles", "status"
+        modules = (import_module(f"trep.views.{name}") for name in names)
+        return {name: kind for module in modules for name, kind in vars(module).items() if is_dataclass(kind)}
+
+    def __getattr__(name):
+        if not name.startswith("_") and (kind := _views().get(name)):
+            return kind
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return [*globals(), *_views()]
 
 
 @dataclass(frozen=True)
@@ -39,193 +59,12 @@ class StakeToken:
 
 
 @dataclass(frozen=True)
-class Entry:
-    """`role` is user or server."""
-
-    address: str
-    name: str | None
-    role: str
-    ppm: int
-
-
-@dataclass(frozen=True)
-class Server:
-    """As in the last final epoch. One that has joined since has no score or outcome."""
-
-    address: str
-    name: str | None
-    score: Amount | None
-    performed: bool | None
-
-
-@dataclass(frozen=True)
-class Votes:
-    """The oracles that voted for the report which this client computed, for another, and not at all."""
-
-    agreeing: list[str]
-    differing: list[str]
-    missing: list[str]
-    needed: int
-
-
-@dataclass(frozen=True)
-class Epoch:
-    """`state` is no outcomes yet, void, running, unreported, pending or final.
-
-    Under a quorum, an unreported one has `votes`. One with no outcomes yet has `void_from`, and is `late` once that
-    is at most half an epoch away.
-    """
-
-    epoch: int
-    state: str
-    agrees: bool | None = None
-    final_from: int | None = None
-    votes: Votes | None = None
-    void_from: int | None = None
-    late: bool = False
-
-
-@dataclass(frozen=True)
-class Panelist:
-    """`stood_alone` counts the epochs in which two or more others voted, and all said the opposite of some server."""
-
-    address: str
-    votes: int
-    stood_alone: int
-
-
-@dataclass(frozen=True)
-class Ballot:
-    epoch: int
-    voted: list[str]
-
-
-@dataclass(frozen=True)
-class Panel:
-    """The members' counts are of the last so many `epochs`. `ballots` are those that take votes now, newest first."""
-
-    address: str
-    threshold: int
-    epochs: int
-    members: list[Panelist]
-    ballots: list[Ballot]
-
-
-@dataclass(frozen=True)
-class Proposal:
-    """It `agrees` with what this client computed, and is `live` until it loses a duel."""
-
-    proposer: str
-    agrees: bool
-    live: bool
-
-
-@dataclass(frozen=True)
-class Duel:
-    """`mover` has the turn, or had it last, and both it and `waiter` are places in the contest's proposals.
-
-    `state` is running, refuted (by the mover), timed out (the mover), decided (both have since lost) or void. So many
-    `steps` are in dispute. While it runs, the mover loses at `deadline`, and the waiter has `reserve` seconds left.
-    """
-
-    mover: int
-    waiter: int
-    state: str
-    moves: int
-    most_moves: int
-    first_step: Amount
-    steps: Amount
-    deadline: int | None
-    reserve: int | None
-
-
-@dataclass(frozen=True)
-class Contest:
-    """An epoch before a referee. `closes` is the end of entry, and `bond` is in wei."""
-
-    epoch: int
-    closes: int
-    bond: Amount
-    proposals: list[Proposal]
-    duels: list[Duel]
-
-
-@dataclass(frozen=True)
-class Trusted:
-    role: str
-    accounts: list[str]
-    sentence: str
-
-
-@dataclass(frozen=True)
 class Appointed:
     """The referee starts from `checkpoint`, which is that of the final epoch `start_epoch`."""
 
     referee: str
     start_epoch: int
     checkpoint: str
-
-
-@dataclass(frozen=True)
-class Status:
-    """`servers` are the next epoch's, best first, and `epochs` the latest few, newest first.
-
-    `arbiter` is quorum or referee, and `trust` says whom the game's users must still trust.
-    """
-
-    chain_id: int
-    epoch: int
-    now: int
-    epoch_ends: int
-    reveal_starts: int | None
-    staked: bool
-    reward: Amount
-    symbol: str
-    users: int
-    last_final: int
-    servers: list[Server]
-    epochs: list[Epoch]
-    panel: Panel | None
-    arbiter: str
-    contests: list[Contest]
-    trust: list[Trusted]
-
-
-@dataclass(frozen=True)
-class Stake:
-    """`leaving` can be withdrawn from the epoch `free_from`."""
-
-    staked: Amount
-    leaving: Amount
-    free_from: int
-    symbol: str
-    decimals: int
-
-
-@dataclass(frozen=True)
-class Account:
-    """Its roles and vector are the next epoch's. `weight` is 0 unless it is a user."""
-
-    address: str
-    name: str | None
-    weight: int
-    server: bool
-    vector: list[Entry]
-    must_reveal: bool
-    earned: Amount
-    claimable: Amount
-    balance: Amount
-    stake: Stake | None
-
-
-@dataclass(frozen=True)
-class Profile:
-    """A member's own words, which nobody has checked. The link is an https:// URL of a domain, in ASCII."""
-
-    address: str
-    self_given_name: str | None
-    self_given_link: str | None
-    self_given_about: str | None
 
 
 @dataclass(frozen=True)
@@ -363,69 +202,11 @@ class InputsFile:
 
 
 @dataclass(frozen=True)
-class Source:
-    """`share` of this server's pot goes to the user, if it performed."""
-
-    server: str
-    name: str | None
-    share: float
-    performed: bool
-
-
-@dataclass(frozen=True)
-class Backer:
-    user: str
-    name: str | None
-    share: float
-
-
-@dataclass(frozen=True)
-class AsUser:
-    sources: list[Source]
-
-
-@dataclass(frozen=True)
-class AsServer:
-    reputation: float
-    performed: bool
-    backers: list[Backer]
-
-
-@dataclass(frozen=True)
-class Explanation:
-    """The amount is exact, and the shares are floating point, largest first. A role that it did not have is None."""
-
-    address: str
-    name: str | None
-    epoch: int
-    final: bool
-    earned: Amount
-    pot: Amount
-    user: AsUser | None
-    server: AsServer | None
-
-
-@dataclass(frozen=True)
 class Choice:
     """The pots to expect each epoch from a vector, which has parts per million for each server's address."""
 
     pots: float
     vector: dict[str, int]
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """A user who has `ppm` of the advised one's vector, and has earned little for it since the epoch `turned`, or will.
-
-    `outlook` is what its next vector should earn by the beliefs, as a part of the game's mean.
-    """
-
-    address: str
-    name: str | None
-    ppm: int
-    turned: int | None
-    outlook: float
-    summary: str
 
 
 @dataclass(frozen=True)

@@ -6,21 +6,13 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cached_property
-from typing import TypedDict
 
-from trep.engine.vectors import decode, normalise
+from trep.engine.vectors import normalise
 from trep.errors import InputError
 from trep.files.addresses import canonical, is_address
 from trep.node.sync.follower import Follower
 
 log = logging.getLogger(__name__)
-
-
-class ListedEntry(TypedDict):
-    address: str
-    name: str | None
-    role: str
-    ppm: int
 
 
 def account_of(address: str) -> bytes:
@@ -88,19 +80,6 @@ class Directory:
             for role in held:
                 entries[role][indexes[role][account]] += weight
         return normalise(entries["user"], entries["server"])
-
-    def listing(self, vector: bytes) -> list[ListedEntry]:
-        """A vector's entries, heaviest first."""
-        snapshot = self.snapshot
-        users, servers = decode(vector)
-        entries = []
-        for role, places, parts in ("server", snapshot.server_places, servers), ("user", snapshot.user_places, users):
-            for index, ppm in parts.items():
-                account = snapshot.accounts[places[index]]
-                entries.append(
-                    ListedEntry(address=address_of(account), name=self.names.get(account), role=role, ppm=ppm)
-                )
-        return sorted(entries, key=lambda entry: -entry["ppm"])
 
     def _holders(self, name: str) -> list[bytes]:
         """Members come before those who have left, so that a name can pass to a new address."""

@@ -2,7 +2,6 @@
 
 from typing import Annotated, Literal
 
-import numpy as np
 from fastapi import APIRouter, Body
 from pydantic import BaseModel, Field
 
@@ -11,14 +10,14 @@ from trep.chain.network import Network
 from trep.chain.transactions.simulation import Simulation
 from trep.client.user.endorsing import require_time_to_reveal
 from trep.client.user.staking import approvals
-from trep.engine.contribution import expected_earnings
 from trep.errors import InputError
 from trep.files.addresses import canonical
-from trep.node.directory import account_of, address_of
+from trep.node.directory import account_of
+from trep.views.estimate import Estimate, estimate_of
+from trep.views.standings import Standings
 from trep.web.inputs import Address, Units, Vector, Word, to_bytes
 from trep.web.node import ThisNode
-from trep.web.schemas import Estimate, Transaction
-from trep.web.view import Standings
+from trep.web.schemas import Transaction
 
 router = APIRouter()
 
@@ -92,16 +91,7 @@ class Withdraw(BaseModel):
 @router.post("/estimate")
 def estimate(node: ThisNode, draft: Draft) -> Estimate:
     """What a user can expect in the next epoch with this vector."""
-    standings, account, vector = node.standings, account_of(draft.account), to_bytes(draft.vector)
-    user = standings.members.users.get(account)
-    if user is None:
-        raise InputError(f"{address_of(account)} is not a user in the next epoch.")
-    chances, present = standings.chances, standings.members.snapshot.vectors[user]
-    expected, at_most, at_present = (
-        expected_earnings(standings.graph, user, tried, odds, node.network.alpha_ppm)
-        for tried, odds in ((vector, chances), (vector, np.ceil(chances)), (present, chances))
-    )
-    return Estimate(expected=expected, if_all_perform=at_most, present=at_present)
+    return estimate_of(node.view, account_of(draft.account), to_bytes(draft.vector))
 
 
 @router.post("/transactions")

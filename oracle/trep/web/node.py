@@ -10,7 +10,8 @@ from trep.chain.errors import Refused, Unavailable
 from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
 from trep.client.user.relayer import RelayerClient
-from trep.web.view import Standings
+from trep.views.game_view import GameView
+from trep.views.standings import Standings
 from trep.web.watcher import UNREACHABLE, Watcher
 
 
@@ -37,8 +38,13 @@ class Node:
     relayer: RelayerClient | None = None
 
     @property
+    def view(self) -> GameView:
+        """Take it once for each request, since the watcher may publish a newer one at any time."""
+        return self.watcher.view
+
+    @property
     def standings(self) -> Standings:
-        return self.watcher.view.standings
+        return self.view.standings
 
     @property
     def live(self) -> Network:
@@ -46,6 +52,12 @@ class Node:
         if self.watcher.failing:
             raise Unavailable(UNREACHABLE)
         return self.network
+
+    @property
+    def live_view(self) -> GameView:
+        """The view, for a result that also reads the chain. It fails as `live` does."""
+        _ = self.live
+        return self.view
 
 
 async def _node(request: Request) -> Node:

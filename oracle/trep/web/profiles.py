@@ -3,27 +3,18 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
 from trep.chain.contracts.profiles import creation_if_missing
-from trep.client.results import to_json
-from trep.client.user.profiles import profiles as read
 from trep.client.user.profiles import publication
 from trep.files.addresses import canonical
+from trep.views.profiles import Profile
+from trep.views.profiles import profiles as read
 from trep.web.inputs import Address
 from trep.web.node import ThisNode
 from trep.web.schemas import Transaction
 
 router = APIRouter(prefix="/profiles")
-
-
-class Profile(BaseModel):
-    """The member's own words, which nobody has checked. Show them as such, and beside the address."""
-
-    address: str
-    self_given_name: str | None
-    self_given_link: str | None = Field(description="Always an https:// URL of a domain, in ASCII.")
-    self_given_about: str | None
 
 
 class ProfileChange(BaseModel):
@@ -38,8 +29,7 @@ class ProfileChange(BaseModel):
 @router.get("")
 def profiles(node: ThisNode, address: Annotated[list[Address], Query(max_length=100)]) -> list[Profile]:
     """One for each `address`. That of an account which is no member is empty."""
-    found = read(node.live, node.standings.members, list(map(canonical, address)))
-    return [Profile(**to_json(profile)) for profile in found]
+    return read(node.live, node.standings.members, list(map(canonical, address)))
 
 
 @router.post("/transactions")

@@ -2,29 +2,29 @@
 
 import json
 import math
-import secrets
 import tempfile
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO
 
 from trep.chain.errors import Unavailable
+from trep.chain.network import Network
+from trep.chain.rpc.connection import Block
 from trep.files.writing import replacing
-from trep.node.directory import Directory
 from trep.node.ledger import Ledger
-from trep.node.record.falls import falls
 from trep.node.record.sheets import Kept
 from trep.node.record.track import Track
 from trep.node.storage.store import Store
 from trep.node.sync.backup import export_inputs, exportable
 from trep.node.sync.follower import Follower
-from trep.node.verifier import verify
 from trep.service.loop import persist
-from trep.web.view import Payout, Record, Standings, View
+from trep.views.game_view import GameView
+from trep.views.standings import Standings
 
 UNREACHABLE = "This node cannot read the chain at the moment, and keeps trying."
 _BEHIND = "This node is behind the chain, and is catching up."
@@ -36,23 +36,23 @@ _TREES_KEPT = 8
 class Watcher:
     """Creating one catches up with the chain. From then on the follower and its store are the watcher's alone."""
 
-    def __init__(self, follower: Follower, interval: float, max_lag: float = math.inf) -> None:
+    def __init__(self, follower: Follower, network: Network, interval: float, max_lag: float = math.inf) -> None:
         self.failing = False
         self.tree = lru_cache(_TREES_KEPT)(self._tree)
         self._follower = follower
+        self._network = network  # The one that requests use, since the follower's may wait long on an endpoint.
         self._interval = interval
         self._max_lag = max_lag
         self._turn = threading.Lock()
         self._store_lock = threading.Lock()
         self._stopped = threading.Event()
         self._fatal: Exception | None = None
-        self._cursor = -1
         self._revisions: object = None
         self._exported: object = None
         self._folder = tempfile.TemporaryDirectory(prefix="trep-", ignore_cleanup_errors=True)
         block = follower.network.rpc.block()
         now = follower.network.rpc.now(block)
-        self.view = View(block, now, self._read(now, None))
+        self.view = self._read(block, now, None)
         self._looked = time.monotonic()
 
     @property
@@ -87,7 +87,7 @@ class Watcher:
         try:
             with self._store_lock:
                 contents, path = exportable(self._follower), Path(self._folder.name, "inputs.gz")
-                # A cleaner of temporary files may have been by.
+                # The system may have deleted the temporary folder.
                 if self._exported != (contents.events, self._revisions) or not path.is_file():
                     path.parent.mkdir(mode=0o700, exist_ok=True)
                     with replacing(path) as file:
@@ -124,7 +124,7 @@ class Watcher:
             moved = block != self.view.block or self._follower.network.schedule.epoch_at(now) != standings.epoch
             with self._store_lock:
                 if not self._stopped.is_set():
-                    self.view = View(block, now, self._read(now, standings) if moved else standings)
+                    self.view = self._read(block, now, standings) if moved else replace(self.view, now=now)
             self.failing, self._looked = False, time.monotonic()
 
     @contextmanager
@@ -152,45 +152,16 @@ class Watcher:
         self.failing = True
         self._follower.network.rpc.rotate()  # An endpoint can be at fault with answers that look sound.
 
-    def _read(self, now: int, old: Standings | None) -> Standings:
-        """Builds again only what has changed. After a reorg, or once names are confirmed, that may be anything."""
-        follower, store = self._follower, self._follower.store
-        follower.sync()
-        revisions = follower.indexer.reorgs, follower.mismatches, store.last_doubt()
-        if revisions != self._revisions:
-            old = None
-        epoch, records = follower.network.schedule.epoch_at(now), self._records(old)
-        if old and old.epoch == epoch and not any(store.events(self._cursor)):
-            members = old.members
-        else:
-            members = Directory(follower, epoch + 1)
-
-        if old and members is old.members and records == old.records:
-            standings = old
-        else:
-            track = (old.track if old else Track()).extended(follower, epoch)
-            fallen = old.falls if old and track is old.track else falls(track, store.kept)
-            payout = self._payout(old, records)
-            standings = Standings(secrets.token_hex(8), epoch, members, records, payout, track, fallen)
-        self._cursor, self._revisions = store.cursor, revisions
-        return standings
-
-    def _records(self, old: Standings | None) -> dict[int, Record]:
-        follower = self._follower
-        records = {record.result.epoch: record for record in reversed(old.finals)} if old else {}
-        judged = max(records, default=0)
-        verdicts = list(verify(follower, judged))
-        for verdict, result in zip(verdicts, follower.store.results(judged), strict=True):
-            payable = verdict.state == "final" and follower.network.distributor.is_final(result.report.root)
-            records[result.epoch] = Record(result, verdict, payable)
-        return records
-
-    def _payout(self, old: Standings | None, records: dict[int, Record]) -> Payout | None:
-        """That of `Follower.claimable_result`, but chosen from the records, so that one view never disagrees."""
-        result = next((record.result for record in reversed(records.values()) if record.payable), None)
-        if old and old.payout and old.payout.result == result:
-            return old.payout
-        return Payout(self._follower, result) if result else None
+    def _read(self, block: Block, now: int, earlier: Standings | None) -> GameView:
+        """Reuses what has not changed. After a reorg, or once names are confirmed, anything may have."""
+        follower, network = self._follower, self._follower.network
+        # Naming the last epoch with outcomes exposes an endpoint that leaves out its logs.
+        follower.sync(played=network.game.last_played())
+        revisions = follower.indexer.reorgs, follower.mismatches, follower.store.last_doubt()
+        standings = Standings(follower, network.schedule.epoch_at(now))
+        standings = standings.load(earlier if revisions == self._revisions else None)
+        self._revisions = revisions
+        return GameView(self._network, block, now, standings)
 
     def _tree(self, epoch: int, root: bytes) -> bytes:
         """An epoch's tree.json. The root is part of the cache's key, since a reorg may give an epoch another."""

@@ -57,9 +57,9 @@ class PanelContract(Contract, name="Panel"):
         return True
 
 
-def panel_of(game: GameContract) -> PanelContract | None:
-    """None if the game's reporter is a key, a multisig or any other contract."""
-    panel = PanelContract(game.rpc, game.role_holder())
+def panel_of(game: GameContract, reporter: str | None = None) -> PanelContract | None:
+    """None if the reporter, by default the present one, is a key, a multisig or any other contract."""
+    panel = PanelContract(game.rpc, reporter or game.role_holder())
     return panel if panel.answers("THRESHOLD", "reporters", "GAME") and panel.game == game.address else None
 
 

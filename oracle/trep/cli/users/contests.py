@@ -1,9 +1,16 @@
 """A referee's proposals and duels, as `trep status` shows them."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from trep.amounts import from_units
 from trep.chain.schedule import in_words
 from trep.cli.output import ROWS_SHOWN, left_out, show_table
-from trep.client.results import Contest, Duel
+from trep.views.states import DuelStatus
+
+if TYPE_CHECKING:
+    from trep.client.results import Contest, Duel
 
 
 def show_contest(contest: Contest, now: int) -> None:
@@ -19,7 +26,7 @@ def show_contest(contest: Contest, now: int) -> None:
             (
                 " and ".join(str(place + 1) for place in sorted((duel.mover, duel.waiter))),
                 f"{duel.moves} of {duel.most_moves}",
-                count_steps(duel.steps) if duel.state == "running" else "",
+                count_steps(duel.steps) if duel.state is DuelStatus.RUNNING else "",
                 _standing(duel, now),
             )
             for duel in contest.duels[:ROWS_SHOWN]
@@ -29,7 +36,7 @@ def show_contest(contest: Contest, now: int) -> None:
 
 
 def count_steps(steps: int) -> str:
-    """It is a power of 16, and the largest have 19 digits."""
+    """The number of steps is a power of 16 with up to 19 digits, so a large one is written as that power."""
     return f"{steps:,}" if steps <= 16**8 else f"16^{steps.bit_length() // 4}"
 
 
@@ -38,7 +45,7 @@ def _standing(duel: Duel, now: int) -> str:
     if duel.deadline is not None and duel.reserve is not None and duel.deadline > now:
         return f"{mover} to move in {in_words(duel.deadline - now)}; {waiter} has {in_words(duel.reserve)}"
     return {
-        "running": f"{mover} is out of time",
-        "refuted": f"{mover} refuted {waiter}",
-        "timed out": f"{mover} lost on time",
+        DuelStatus.RUNNING: f"{mover} is out of time",
+        DuelStatus.REFUTED: f"{mover} refuted {waiter}",
+        DuelStatus.TIMED_OUT: f"{mover} lost on time",
     }.get(duel.state, duel.state)

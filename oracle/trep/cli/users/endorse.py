@@ -3,7 +3,7 @@
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -21,9 +21,12 @@ from trep.cli.options import (
     SignOnly,
 )
 from trep.cli.output import note, say, show_json, show_table
-from trep.client.results import Entry, to_json
+from trep.client.results import to_json
 from trep.engine.units import PPM
 from trep.errors import InputError, Malformed
+
+if TYPE_CHECKING:
+    from trep.client.results import Entry
 
 
 def endorse(
@@ -89,7 +92,7 @@ def endorse(
             note(f"The relayer will reveal it in {left}. Should it fail to, `trep reveal` still works.")
 
 
-def show_vector(title: str, listing: list[Entry]) -> None:
+def show_vector(title: str, listing: list["Entry"]) -> None:
     rows = [(entry.name or entry.address, entry.role, f"{entry.ppm / PPM:.4%}") for entry in listing]
     show_table(title, ["who", "as", ">share"], rows)
 

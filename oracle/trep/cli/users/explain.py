@@ -1,13 +1,19 @@
 """`trep explain`: where a user's reward, or a server's reputation, came from."""
 
-from typing import Annotated
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from trep.amounts import from_units
 from trep.cli.options import DEFAULT_DEPLOYMENT, DeploymentFile, Json, RpcUrls
 from trep.cli.output import ROWS_SHOWN, left_out, say, show_json, show_table
-from trep.client.results import AsServer, Source, to_json
+from trep.views.model import to_json
+
+if TYPE_CHECKING:
+    from trep.client.results import AsServer, Source
 
 
 def explain(
@@ -45,9 +51,10 @@ def _show_sources(sources: list[Source], pot: int, symbol: str) -> None:
     if not sources:
         say("As a user it earned nothing: it had no vector that reached a server.")
         return
+    labels = _labels({source.server: source.name for source in sources})
     rows = [
         (
-            source.name or source.server,
+            labels[source.server],
             "performed" if source.performed else "failed",
             f"{source.share:.4%}",
             from_units(round(source.share * pot) if source.performed else 0),
@@ -63,9 +70,16 @@ def _show_backers(server: AsServer) -> None:
     if not server.backers:
         say("Its reputation was 0: no user's endorsement reached it.")
         return
+    labels = _labels({backer.user: backer.name for backer in server.backers})
     rows = [
-        (backer.name or backer.user, f"{backer.share:.4%}", f"{backer.share * server.reputation:.4%}")
+        (labels[backer.user], f"{backer.share:.4%}", f"{backer.share * server.reputation:.4%}")
         for backer in server.backers[:ROWS_SHOWN]
     ]
     title = f"Its reputation of {server.reputation:.4%} came from these users"
     show_table(title, ["user", ">contribution", ">reputation"], rows, left_out(server.backers))
+
+
+def _labels(names: dict[str, str | None]) -> dict[str, str]:
+    """Each address's name, or the address itself if it has none or shares it with another in the table."""
+    counts = Counter(names.values())
+    return {address: name if name and counts[name] == 1 else address for address, name in names.items()}

@@ -1,18 +1,22 @@
 """`trep history`: the game, a server or a user, epoch by epoch."""
 
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from trep.amounts import from_units
 from trep.cli.options import DEFAULT_DEPLOYMENT, DeploymentFile, Json, RpcUrls
 from trep.cli.output import ROWS_SHOWN, note, say, show_json, show_table
-from trep.client.history.results import AccountEpoch, AccountHistory, Fall, GameEpoch, GameHistory
-from trep.client.history.table import as_csv
-from trep.client.results import to_json
 from trep.engine.units import SCORE
 from trep.errors import Malformed
+from trep.views.model import to_json
+from trep.views.states import Finality
+
+if TYPE_CHECKING:
+    from trep.client.history.results import AccountEpoch, AccountHistory, Fall, GameEpoch, GameHistory
 
 
 def history(
@@ -30,6 +34,8 @@ def history(
     from trep.cli.plots import Plot
     from trep.cli.session import reading
     from trep.cli.users.history_plots import draw
+    from trep.views.history.csv_table import as_csv
+    from trep.views.history.game import GameHistory
 
     if csv and as_json:
         raise Malformed("Give --csv or --json, not both.")
@@ -121,16 +127,16 @@ def _as_user(row: AccountEpoch) -> list[object]:
 
 
 def _absence(row: AccountEpoch) -> str:
-    return "void" if row.state == "void" else "absent"
+    return "void" if row.state is Finality.VOID else "absent"
 
 
 def _epoch(row: GameEpoch | AccountEpoch) -> str:
-    return f"{'*' * (row.state == 'not final')}{row.epoch}"
+    return f"{'*' * (row.state is Finality.NOT_FINAL)}{row.epoch}"
 
 
 def _caption(epochs: list[GameEpoch] | list[AccountEpoch]) -> str:
     earlier = f"Earlier epochs: {len(epochs) - ROWS_SHOWN:,}; --csv lists them all." * (len(epochs) > ROWS_SHOWN)
-    return f"{'* Not final yet. ' * (epochs[-1].state == 'not final')}{earlier}".strip()
+    return f"{'* Not final yet. ' * (epochs[-1].state is Finality.NOT_FINAL)}{earlier}".strip()
 
 
 def _percent(share: float | None) -> str:
@@ -138,5 +144,5 @@ def _percent(share: float | None) -> str:
 
 
 def _coins(amount: int | None) -> str:
-    """Four decimals, or for a small amount three digits that tell."""
+    """Four decimals, or for a small amount three significant digits."""
     return from_units(amount or 0, places=4) if not amount or amount >= 10**16 else f"{amount / 10**18:.3g}"

@@ -15,7 +15,7 @@ _COIN = _WHOLE_SCORE = 10**18
 
 
 def draw(plot: Plot, history: GameHistory | AccountHistory) -> None:
-    """It takes two panels. An account in both roles gets one for each."""
+    """The plot must have two panels. An account in both roles gets one for each."""
     left, right = plot.panels
     coins = _literal(history.symbol)
     if isinstance(history, GameHistory):

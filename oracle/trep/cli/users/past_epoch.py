@@ -1,21 +1,23 @@
 """`trep status --epoch N`: one epoch's scores, outcomes and votes."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 from trep.amounts import from_units
 from trep.cli.output import left_out, say, show_json, show_table
 from trep.cli.users.history import show_account_epochs
-from trep.client.history.results import GameEpoch, PastEpoch, Vote
 from trep.client.results import to_json
 from trep.engine.units import SCORE
 
 if TYPE_CHECKING:
     from trep.client.client import Client
+    from trep.client.history.results import GameEpoch, PastEpoch, Vote
 
 _SERVERS_SHOWN, _NAMES_SHOWN = 50, 5
 
 
-def show_past_epoch(client: "Client", number: int, who: str | None, as_json: bool) -> None:
+def show_past_epoch(client: Client, number: int, who: str | None, as_json: bool) -> None:
     past, account = client.epoch(number), client.history(who) if who else None
     rows = [row for row in account.epochs if row.epoch == number] if account else []
     if as_json:

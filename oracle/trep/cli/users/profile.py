@@ -1,13 +1,16 @@
 """`trep profile`: what a member says of itself."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from trep.cli.options import DEFAULT_DEPLOYMENT, DeploymentFile, DevWallet, Json, Keystore, RpcUrls
 from trep.cli.output import say, show_json
-from trep.client.results import Profile, to_json
+from trep.client.results import to_json
 from trep.errors import Malformed
+
+if TYPE_CHECKING:
+    from trep.client.results import Profile
 
 
 def profile(
@@ -49,7 +52,7 @@ def profile(
         say(f"{shown.address} has no profile as a member of this game.")
 
 
-def show_profile(found: Profile) -> bool:
+def show_profile(found: "Profile") -> bool:
     """False if there is nothing to show."""
     fields = {"name": found.self_given_name, "link": found.self_given_link, "about": found.self_given_about}
     if any(fields.values()):

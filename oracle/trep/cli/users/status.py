@@ -1,6 +1,8 @@
 """`trep status`: where the game, and one account, stand."""
 
-from typing import Annotated
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -12,8 +14,12 @@ from trep.cli.users.contests import show_contest
 from trep.cli.users.endorse import show_vector
 from trep.cli.users.past_epoch import show_past_epoch
 from trep.cli.users.profile import show_profile
-from trep.client.results import Account, Epoch, Panel, Status, Votes, to_json
 from trep.engine.units import SCORE
+from trep.views.model import to_json
+from trep.views.states import EpochState
+
+if TYPE_CHECKING:
+    from trep.client.results import Account, Epoch, Panel, Status, Votes
 
 _SERVERS_SHOWN = 50
 
@@ -64,11 +70,10 @@ def _show_game(game: Status) -> None:
         left = game.reveal_starts - game.now
         say(f"The time to reveal begins in {in_words(left)}." if left > 0 else "It is time to reveal.")
     say(f"Users: {game.users:,}. Servers: {len(game.servers):,}. A pot is {from_units(game.reward)} {game.symbol}.")
-    for epoch in game.epochs:
-        if epoch.late and epoch.void_from:
-            left = epoch.void_from - game.now
-            say(f"Epoch {epoch.epoch} will be void in {in_words(left)}, unless the reporter records its outcomes.")
-    if void := next((epoch for epoch in game.epochs if epoch.state == "void"), None):
+    if game.late:
+        left = game.late.void_from - game.now
+        say(f"Epoch {game.late.epoch} will be void in {in_words(left)}, unless the reporter records its outcomes.")
+    if void := next((epoch for epoch in game.epochs if epoch.state is EpochState.VOID), None):
         say(f"Epoch {void.epoch} is void: its outcomes were not recorded in time, so it mints nothing.")
     say("")
     if game.servers:

@@ -1,1 +1,1 @@
-"""The track record, for the command, the client and the API alike."""
+"""Holds only a public import path. The track record is built in `trep.views.history`."""

@@ -1,36 +1,13 @@
-"""The panel of reporters: how its members have voted, closing an epoch, and moving a game to a new one."""
+"""The panel of reporters: closing an epoch, and moving a game to a new one."""
 
-from collections.abc import Mapping, Sequence
-from functools import reduce
-from operator import and_, or_
+from collections.abc import Sequence
 
 from trep.chain.appointing import seat_panel
 from trep.chain.contracts.panel import checked_threshold, panel_of
-from trep.chain.network import Network
-from trep.client.results import Ballot, Panel, Panelist, Reported
+from trep.client.results import Reported
 from trep.client.session import Session, address_in, whole
 from trep.client.unfinished import unfinished
 from trep.errors import InputError, Malformed
-
-_RECENT_EPOCHS = 30
-
-
-def standing(network: Network, current: int) -> Panel | None:
-    """From the contracts' state alone, with no logs."""
-    if not (panel := panel_of(network.game)):
-        return None
-    epochs = range(current, max(current - _RECENT_EPOCHS, 0), -1)
-    ballots = dict(zip(epochs, panel.ballots(epochs), strict=True))
-    members = [
-        Panelist(
-            reporter,
-            votes=sum(reporter in votes for votes in ballots.values()),
-            stood_alone=sum(_stood_alone(reporter, votes) for votes in ballots.values()),
-        )
-        for reporter in panel.reporters
-    ]
-    still_open = [Ballot(epoch, voted=list(ballots[epoch])) for epoch in epochs[:2]]
-    return Panel(panel.address, panel.threshold, len(epochs), members, still_open)
 
 
 def close_epoch(session: Session, epoch: int | None) -> Reported:
@@ -52,11 +29,3 @@ def appoint_panel(session: Session, reporters: Sequence[str], threshold: int | N
     owner.simulate(network.game.offer_role(owner.address))  # Only the owner may, so nobody else pays for a panel.
     with unfinished(session, "panel", threshold, *members) as book:
         return [receipt.transaction for receipt in seat_panel(owner, network.game, members, threshold, book)]
-
-
-def _stood_alone(reporter: str, votes: Mapping[str, int]) -> bool:
-    """Whether every other vote said the opposite of some server. Between two votes, nothing shows which is odd."""
-    others = [vote for other, vote in votes.items() if other != reporter]
-    if reporter not in votes or len(others) < 2:
-        return False
-    return bool(votes[reporter] & ~reduce(or_, others) or ~votes[reporter] & reduce(and_, others))

@@ -1,22 +1,20 @@
-"""The referee: moving a game to one, and its contests as people follow them."""
+"""Moves a game to a referee."""
 
 import logging
 from dataclasses import replace
 from pathlib import Path
 
 from trep.chain import appointing
-from trep.chain.contracts.referee import CUTS, DuelState, Referee, Stage
+from trep.chain.contracts.referee import Referee
 from trep.chain.errors import Reverted
 from trep.chain.schedule import in_words
 from trep.chain.terms import Terms
 from trep.chain.transactions.logbook import Logbook
-from trep.client.results import Amount, Appointed, Contest, Duel, Proposal
+from trep.client.results import Appointed
 from trep.client.session import Session
 from trep.client.unfinished import unfinished
 from trep.files.writing import require_writable, write_text
 from trep.node.duels.contests import checkpoint_by, wrong_checkpoint
-from trep.node.sync.follower import Follower
-from trep.node.verifier import ReportCheck, judge
 
 _SHORTEST_SAFE = 3_600
 
@@ -57,41 +55,6 @@ def is_stranded(session: Session) -> bool:
     last_final = network.settlement.last_final()
     with session.following() as follower:
         return wrong_checkpoint(follower, referee, last_final) is not None
-
-
-def contests(follower: Follower, last_final: int) -> list[Contest]:
-    if not isinstance(follower.network.arbiter, Referee):
-        return []
-    verdicts = (judge(follower, result) for result in follower.store.results(after=last_final))
-    return [contest for verdict in verdicts if (contest := contest_of(verdict))]
-
-
-def contest_of(verdict: ReportCheck) -> Contest | None:
-    if not (contest := verdict.contest):
-        return None
-    places = {proposal.id: place for place, proposal in enumerate(contest.proposals)}
-    proposals = [Proposal(each.proposer, contest.is_right(each), each.live) for each in contest.proposals]
-    duels = [_duel(duel, places) for duel in verdict.duels]
-    return Contest(verdict.expected.epoch, contest.closes or 0, Amount(contest.bond), proposals, duels)
-
-
-def _duel(duel: DuelState, places: dict[bytes, int]) -> Duel:
-    if duel.stage == Stage.DECIDED:
-        # The winner may have died since, so only a side that still lives shows how it ended.
-        state = "refuted" if duel.mover.live else "timed out" if duel.waiter.live else "decided"
-    else:
-        state = "running" if duel.running else "void"
-    return Duel(
-        mover=places[duel.mover.id],
-        waiter=places[duel.waiter.id],
-        state=state,
-        moves=duel.cuts + (state == "refuted"),
-        most_moves=CUTS + 1,
-        first_step=Amount(duel.steps.start),
-        steps=Amount(len(duel.steps)),
-        deadline=duel.deadline if duel.running else None,
-        reserve=duel.reserve if duel.running else None,
-    )
 
 
 def _is_in_place(session: Session, terms: Terms) -> bool:

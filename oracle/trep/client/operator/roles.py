@@ -3,13 +3,13 @@
 from trep.chain.contracts.base import NOBODY, Call
 from trep.chain.contracts.panel import panel_of
 from trep.chain.contracts.quorum import Quorum
-from trep.chain.contracts.referee import Referee
 from trep.chain.contracts.role import RoleContract
 from trep.chain.network import Network
 from trep.client.operator.referee import is_stranded
 from trep.client.results import Roles
 from trep.client.session import Session, address_in, whole
 from trep.errors import InputError, Malformed
+from trep.views.trust import owned_contracts
 
 
 def roles(network: Network) -> Roles:
@@ -78,12 +78,6 @@ def reject(session: Session, epoch: int) -> list[str]:
     quorum = session.network.quorum
     pending, _ = quorum.pending(whole(epoch, "An epoch", 2**32))
     return _send(session, quorum.reject(epoch, pending))
-
-
-def owned_contracts(network: Network) -> dict[str, RoleContract]:
-    """Each has an owner and one role. A referee has neither."""
-    contracts = {"registrar": network.registry, "reporter": network.game, "arbiter": network.settlement}
-    return contracts if isinstance(arbiter := network.arbiter, Referee) else contracts | {"guardian": arbiter}
 
 
 def _contract_of(network: Network, role: str) -> RoleContract:

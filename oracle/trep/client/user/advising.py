@@ -6,14 +6,14 @@ from numbers import Real
 
 import numpy as np
 
-from trep.client.explanation import named
-from trep.client.history.delegates import doubts
 from trep.client.results import Advice, Amount, Choice
 from trep.client.session import Session, text_of
 from trep.engine.graph import Graph
 from trep.errors import InputError, Malformed
 from trep.games.advice import advice
 from trep.node.directory import Directory, address_of
+from trep.views.accounts import unambiguous
+from trep.views.history.delegates import doubts
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +38,7 @@ def advise(session: Session, stated: Mapping[str, float], who: str) -> Advice:
         Choice(choice.pots, {addresses[server]: ppm for server, ppm in choice.ppm.items()})
         for choice in (result.truthful, result.best)
     )
-    names = dict(named(members, member) for member in (account, *members.servers))
+    names = dict(unambiguous(members, member) for member in (account, *members.servers))
     return Advice(
         user=address_of(account),
         epoch=snapshot.epoch,

@@ -16,11 +16,11 @@ from trep.chain.schedule import in_words
 from trep.chain.signed_moves import to_json
 from trep.client.results import Endorsed, Entry, Revealed
 from trep.client.session import Session, text_of
-from trep.client.status import entries
 from trep.client.user.relayer import RelayerClient, send_through
 from trep.client.user.secrets import opening, seal, unseal
 from trep.errors import InputError, Malformed
 from trep.node.directory import account_of
+from trep.views.accounts import entries
 
 Weights = Mapping[str, float | Fraction | Decimal]
 

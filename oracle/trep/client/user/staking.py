@@ -4,9 +4,9 @@ from trep.amounts import from_units
 from trep.chain.network import Network
 from trep.client.results import Amount, Staked, StakeToken, Unstaked, Withdrawn
 from trep.client.session import Session, whole
-from trep.client.status import stake_of
 from trep.client.unfinished import unfinished
 from trep.errors import InputError
+from trep.views.accounts import stake_of
 
 
 def stake_token(network: Network) -> StakeToken:
@@ -31,7 +31,7 @@ def approvals(network: Network, address: str, amount: int) -> list[int]:
     token, registry, stake = network.stake_token, network.stake_registry, stake_of(network, address)
     if not amount:
         raise InputError("The amount must be above zero.")
-    if amount > (balance := token.balance_of(address)):
+    if amount > (balance := stake.balance):
         raise InputError(f"{address} holds only {from_units(balance, stake.decimals)} {stake.symbol}.")
     if stake.staked + amount < (unit := registry.stake_unit):
         raise InputError(f"A stake must be at least {from_units(unit, stake.decimals)} {stake.symbol}.")

@@ -124,6 +124,11 @@ class Store:
         rows = self._sql.execute("SELECT value FROM events WHERE kind = 5 ORDER BY position")
         return {value[:20]: value[20:].decode(errors="replace") for (value,) in rows}
 
+    def server_changes(self) -> list[tuple[int, int, bool]]:
+        """Each time that a server joined or left, in order: the epoch, its index, and whether it joined."""
+        rows = self._sql.execute("SELECT epoch, member, value FROM events WHERE kind = 1 ORDER BY position")
+        return [(epoch, index, bool(value[20])) for epoch, index, value in rows]
+
     def doubted(self) -> set[bytes]:
         """The accounts whose name may be another than `names` gives."""
         query = "SELECT SUBSTR(value, 1, 20) FROM doubts CROSS JOIN events USING (position)"

@@ -1,11 +1,9 @@
-"""Whether the users whom somebody endorses still earn for it. A delegate can gain by betraying its backers."""
+"""Warnings about the delegates in a user's vector. A delegate can gain by betraying its backers."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from trep.client.explanation import named
-from trep.client.history.account import turned
-from trep.client.history.game import rounded
-from trep.client.results import Doubt
 from trep.engine.contribution import Floats
 from trep.engine.graph import Graph
 from trep.engine.reach import rates
@@ -16,12 +14,31 @@ from trep.node.record.track import Track
 from trep.node.record.turning import POOR
 from trep.node.sync.follower import Follower
 from trep.progress import Progress
+from trep.views.accounts import unambiguous
+from trep.views.history.account import turned
+from trep.views.history.game import rounded
+from trep.views.model import Model
+
+
+@dataclass(frozen=True)
+class Doubt(Model):
+    """A delegate with `ppm` of the user's vector, whose earnings dropped in the epoch `turned`, or are about to.
+
+    `outlook` is what its next vector should earn by the user's beliefs, as a share of the game's mean.
+    """
+
+    address: str
+    name: str | None
+    ppm: int
+    turned: int | None
+    outlook: float
+    summary: str
 
 
 def doubts(
     follower: Follower, members: Directory, graph: Graph, user: int, beliefs: Floats, progress: Progress
 ) -> list[Doubt]:
-    """By each delegate's record, and by its vector for the next epoch, which shows a betrayal before it costs."""
+    """Checks each delegate's record, and its next vector, which shows a betrayal before any earnings are lost."""
     snapshot = members.snapshot
     delegates = {index: ppm for index, ppm in decode(snapshot.vectors[user])[0].items() if index != user}
     if not delegates:
@@ -33,7 +50,7 @@ def doubts(
 
     found = []
     for delegate in sorted(delegates, key=lambda index: -delegates[index]):
-        address, name = named(members, snapshot.accounts[snapshot.user_places[delegate]])
+        address, name = unambiguous(members, snapshot.accounts[snapshot.user_places[delegate]])
         turn, outlook = turned(track, follower.store.kept, delegate), expected[delegate] / mean if mean else 0
         if not turn and outlook >= POOR:
             continue

@@ -5,8 +5,9 @@ import io
 from dataclasses import fields
 from datetime import UTC, datetime
 
-from trep.client.history.results import AccountEpoch, AccountHistory, GameEpoch, GameHistory
-from trep.client.results import Amount
+from trep.views.history.account import AccountEpoch, AccountHistory
+from trep.views.history.game import GameEpoch, GameHistory
+from trep.views.model import Amount
 
 _HEADINGS = {"score": "reputation"}
 

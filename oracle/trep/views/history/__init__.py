@@ -1,0 +1,1 @@
+"""The track record, as this node computed it. Shares are floating point."""

@@ -1,0 +1,226 @@
+"""The facts that come from a node's store. Each is read on first use, so an answer pays only for what it needs."""
+
+import secrets
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import compress
+
+from trep.chain.contracts.quorum import Quorum
+from trep.chain.events import block_of
+from trep.engine.graph import Graph
+from trep.node.directory import Directory
+from trep.node.ledger import Ledger
+from trep.node.record.falls import FailingRun, falls
+from trep.node.record.track import Track
+from trep.node.replay import EpochResult
+from trep.node.sync.follower import Follower
+from trep.node.verifier import ReportCheck, judge
+from trep.progress import Progress, silent
+from trep.views.cache import AnswerCache
+from trep.views.states import EpochState
+
+
+@dataclass(frozen=True)
+class PlayedEpoch:
+    """An epoch with outcomes. Its lists are by server index, and `absent` are the servers that had left."""
+
+    result: EpochResult
+    absent: frozenset[int]
+    reporter: list[str] = field(default_factory=list, compare=False)
+    """A cache of the one account that recorded the outcomes. Finding it takes a search of the logs."""
+
+    @property
+    def epoch(self) -> int:
+        return self.result.epoch
+
+    @property
+    def block(self) -> int:
+        return block_of(self.result.inputs.position)
+
+    @cached_property
+    def scores(self) -> list[int]:
+        return self.result.report.scores
+
+    @cached_property
+    def performed(self) -> list[bool]:
+        """An outcome that was recorded for an absent server does not count."""
+        return [outcome and server not in self.absent for server, outcome in enumerate(self.result.outcomes)]
+
+    @cached_property
+    def ranking(self) -> list[int]:
+        """The servers that were in the game, best first."""
+        return sorted(filter(self.has, range(len(self.scores))), key=lambda server: -self.scores[server])
+
+    def has(self, server: int) -> bool:
+        return server < len(self.scores) and server not in self.absent
+
+
+@dataclass(frozen=True)
+class ReportStanding:
+    """The chain's report for an epoch, checked against this node's.
+
+    While a quorum has yet to agree, `votes` has each oracle's vote, and `threshold` the number needed.
+    """
+
+    check: ReportCheck
+    votes: list[tuple[str, bytes]] | None = None
+    threshold: int = 0
+
+    @property
+    def state(self) -> EpochState:
+        return EpochState(self.check.state)
+
+
+class Payout:
+    """What each account had earned after one epoch, and the members and the graph that explain it."""
+
+    def __init__(self, follower: Follower, played: PlayedEpoch) -> None:
+        self.played = played
+        self._follower = follower
+        earlier = follower.store.last_result(up_to=played.epoch - 1)
+        self._before = follower.store.cumulative(earlier.epoch) if earlier else []
+        self._after = follower.store.cumulative(played.epoch)
+
+    @cached_property
+    def members(self) -> Directory:
+        return Directory(self._follower, self.played.epoch)
+
+    @cached_property
+    def graph(self) -> Graph:
+        return self.members.snapshot.graph()
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        return Ledger(self.members.snapshot.accounts, self._after)
+
+    def cumulative(self, place: int) -> int:
+        """`place` is the account's position in registry order, which never changes."""
+        return self._after[place] if place < len(self._after) else 0
+
+    def earned(self, place: int) -> int:
+        """In this epoch alone."""
+        return self.cumulative(place) - (self._before[place] if place < len(self._before) else 0)
+
+
+class Standings:
+    """The game during `epoch`, from a follower that has caught up. `revision` tells one instance from another.
+
+    It reads the follower's store, which is for one thread. After `load` it reads no more, so any thread may use it.
+    """
+
+    def __init__(self, follower: Follower, epoch: int, progress: Progress = silent) -> None:
+        self.epoch = epoch
+        self.revision = secrets.token_hex(8)
+        self.cache = AnswerCache()
+        self._follower = follower
+        self._progress = progress
+        self._cursor = follower.store.cursor
+        self._reports: dict[int, ReportStanding] = {}
+        self._payable: dict[int, bool] = {}
+
+    @cached_property
+    def members(self) -> Directory:
+        """Those of the next epoch, whom an endorsement made now can name. This needs no settled epoch."""
+        return Directory(self._follower, self.epoch + 1)
+
+    @cached_property
+    def server_indexes(self) -> dict[bytes, int]:
+        """Includes the servers that have left, whose history remains."""
+        return {account: index for index, account in enumerate(self.members.snapshot.servers)}
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The next epoch's. A user who has yet to reveal is assumed to keep its vector."""
+        snapshot = self.members.snapshot
+        return Graph.from_vectors(snapshot.vectors, snapshot.weights, snapshot.active)
+
+    @cached_property
+    def played(self) -> dict[int, PlayedEpoch]:
+        """The epochs with outcomes, oldest first."""
+        return self._played_after(0)
+
+    @cached_property
+    def finals(self) -> list[PlayedEpoch]:
+        """The final epochs, newest first."""
+        last = self._follower.network.settlement.last_final()
+        return [played for played in reversed(self.played.values()) if played.epoch <= last]
+
+    @property
+    def last_final(self) -> int:
+        return self.finals[0].epoch if self.finals else 0
+
+    @cached_property
+    def payout(self) -> Payout | None:
+        """That of the latest epoch that can be claimed. This is the last final one, unless its report is wrong."""
+        played = self._last_payable()
+        return Payout(self._follower, played) if played else None
+
+    @cached_property
+    def track(self) -> Track:
+        return Track().extended(self._follower, self.epoch, self._progress)
+
+    @cached_property
+    def falls(self) -> list[FailingRun]:
+        return falls(self.track, self._follower.store.kept)
+
+    def report(self, epoch: int) -> ReportStanding:
+        """For an epoch with outcomes. The first time, this makes a few calls to the chain."""
+        if epoch not in self._reports:
+            self._reports[epoch] = self._read_report(self.played[epoch].result)
+        return self._reports[epoch]
+
+    def is_payable(self, epoch: int) -> bool:
+        """Whether an epoch with outcomes is final, and the distributor pays the root that this node computed for it."""
+        if epoch <= self.last_final and epoch not in self._payable:
+            self._payable[epoch] = self._follower.network.distributor.is_final(self.played[epoch].result.report.root)
+        return self._payable.get(epoch, False)
+
+    def load(self, earlier: "Standings | None" = None) -> "Standings":
+        """Reads every fact now, and takes over from loaded `earlier` standings whatever has not changed.
+
+        If nothing has changed, it returns `earlier` itself. After a reorg anything may have, so pass none.
+        """
+        follower = self._follower
+        if earlier:
+            self.played = earlier.played | self._played_after(max(earlier.played, default=0))
+            self._reports = {played.epoch: earlier.report(played.epoch) for played in earlier.finals}
+            self._payable = earlier._payable.copy()
+            if self.epoch == earlier.epoch and not any(follower.store.events(earlier._cursor)):
+                self.members = earlier.members
+        last_final = self.last_final  # Read before the reports, so that every final epoch's report is final.
+        for epoch in self.played:
+            self.report(epoch)
+            self.is_payable(epoch)
+        if earlier:
+            is_same = self.members is earlier.members and last_final == earlier.last_final
+            if is_same and self._reports == earlier._reports:
+                return earlier
+            self.track = earlier.track.extended(follower, self.epoch)
+            if self.track is earlier.track:
+                self.falls = earlier.falls
+            if earlier.payout and earlier.payout.played is self._last_payable():
+                self.payout = earlier.payout
+        _ = self.members, self.falls, self.payout and (self.payout.graph, self.payout.ledger)
+        return self
+
+    def _last_payable(self) -> PlayedEpoch | None:
+        return next((played for played in self.finals if self.is_payable(played.epoch)), None)
+
+    def _played_after(self, epoch: int) -> dict[int, PlayedEpoch]:
+        store, played = self._follower.store, {}
+        results = [result for result in store.results(epoch) if result.epoch <= self.epoch]
+        changes = store.server_changes()[::-1] if results else []
+        has_left: dict[int, bool] = {}
+        for result in results:
+            while changes and changes[-1][0] < result.epoch:
+                _, server, is_active = changes.pop()
+                has_left[server] = not is_active
+            played[result.epoch] = PlayedEpoch(result, frozenset(compress(has_left, has_left.values())))
+        return played
+
+    def _read_report(self, result: EpochResult) -> ReportStanding:
+        network, check = self._follower.network, judge(self._follower, result)
+        is_unreported = check.state == EpochState.UNREPORTED and result.epoch < self.epoch
+        if is_unreported and isinstance(quorum := network.arbiter, Quorum):
+            return ReportStanding(check, quorum.votes(result.epoch), quorum.threshold())
+        return ReportStanding(check)
