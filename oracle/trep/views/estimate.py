@@ -29,4 +29,5 @@ def estimate_of(view: GameView, account: bytes, vector: bytes) -> Estimate:
         raise InputError(f"{address_of(account)} is not a user in the next epoch.")
     snapshot, odds = standings.members.snapshot, chances(view)
     cases = (vector, odds), (vector, np.array(snapshot.active, float)), (snapshot.vectors[user], odds)
-    return Estimate(*(expected_earnings(standings.graph, user, *case, view.network.alpha_ppm) for case in cases))
+    alpha_ppm = view.network.alpha_ppm
+    return Estimate(*(expected_earnings(standings.graph, user, tried, each, alpha_ppm) for tried, each in cases))

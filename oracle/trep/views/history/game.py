@@ -58,7 +58,7 @@ class Foresight(Model):
 
 @dataclass(frozen=True)
 class Gainer(Model):
-    """A user who `sent` a smaller share of its weight to a failing server than the others, and about what it `gained`."""
+    """A user who `sent` less of its weight to a failing server than others did. `gained` is an estimate."""
 
     address: str
     name: str | None
