@@ -2,20 +2,23 @@
 pragma solidity 0.8.37;
 
 import {Address} from "@openzeppelin/contracts/utils/Address.sol";
+import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
 import {ISettlement, Report} from "../interfaces/ISettlement.sol";
 import {IMachine} from "./interfaces/IMachine.sol";
 import {Claim, Contest, Duel, IReferee, Life, Proposal, ProposalId, Stage, State} from "./interfaces/IReferee.sol";
 import {Clock, Clocks} from "./libraries/Clocks.sol";
 import {Contests, Tally} from "./libraries/Contests.sol";
 import {Duels} from "./libraries/Duels.sol";
-import {Duration} from "./libraries/Time.sol";
+import {Duration, Instant, Time} from "./libraries/Time.sol";
 
-/// @dev A proposal brings two half bonds, and a decided duel takes two and gives one, so the referee is solvent.
+/// @dev Debts are counted in half bonds. A proposal pays in two and is owed two. A decided duel cancels the loser's two
+/// and credits the winner with one. So the referee always holds what it owes.
 contract Referee is IReferee {
     // Not `global`: Brownie would then miss a library's change, and test the old bytecode.
     using Clocks for Clock;
     using Contests for Tally;
     using Duels for Duel;
+    using Time for Instant;
 
     uint256 private constant PAGE = 256;
 
@@ -24,11 +27,15 @@ contract Referee is IReferee {
     uint256 public immutable BOND;
     Duration public immutable CHALLENGE_WINDOW;
     Duration public immutable CLOCK;
+    Duration public immutable GRACE;
     uint32 public immutable START_EPOCH;
     bytes32 public immutable START_CHECKPOINT;
 
     bytes32 public lastCheckpoint;
+    address public predecessor;
     bool private _appointed;
+    /// @dev One `GRACE` after this referee last made an epoch final. Zero before the first, whose window covers it.
+    Instant private _graceEnds;
     mapping(ProposalId id => Proposal) private _proposals;
     mapping(uint32 epoch => ProposalId[]) private _entries;
     mapping(uint32 epoch => mapping(bytes32 parent => Tally)) private _tallies;
@@ -43,6 +50,9 @@ contract Referee is IReferee {
         BOND = bond;
         CHALLENGE_WINDOW = window;
         CLOCK = clock;
+        // A backlog clears at one epoch for each grace period, so that must be shorter than an epoch.
+        uint256 halfAnEpoch = Math.ceilDiv(SETTLEMENT.GAME().EPOCH_LENGTH(), 2);
+        GRACE = Duration.wrap(uint32(Math.min(Duration.unwrap(window), halfAnEpoch)));
         START_EPOCH = epoch;
         START_CHECKPOINT = lastCheckpoint = checkpoint;
     }
@@ -55,8 +65,10 @@ contract Referee is IReferee {
         (uint32 epoch, bytes32 reportHash) = (report.epoch, keccak256(abi.encode(report)));
         ProposalId id = _sendersId(epoch, parent, reportHash, checkpoint);
         if (_proposals[id].life != Life.Absent) revert AlreadyProposed(epoch);
+        Tally storage tally = _tallies[epoch][parent];
+        if (!tally.isEmpty() && _closes(tally, parent).hasCome()) revert EntryClosed(epoch);
 
-        _tallies[epoch][parent].enter(epoch, reportHash, checkpoint, CHALLENGE_WINDOW);
+        tally.enter(reportHash, checkpoint, CHALLENGE_WINDOW);
         _proposals[id] = Proposal(msg.sender, epoch, Life.Live, 2, parent, reportHash, checkpoint);
         _entries[epoch].push(id);
         emit Proposed(epoch, id, parent, checkpoint, report);
@@ -105,9 +117,11 @@ contract Referee is IReferee {
         bytes32 reportHash = keccak256(abi.encode(report));
         Tally storage tally = _tallies[epoch][parent];
         if (!tally.allBack(reportHash, checkpoint)) revert NotTheOnlyResult(epoch);
-        if (!tally.isClosed()) revert EntryOpen(tally.contest.closes);
+        Instant closes = _closes(tally, parent);
+        if (!closes.hasCome()) revert EntryOpen(closes);
 
         lastCheckpoint = checkpoint;
+        _graceEnds = Time.present().plus(GRACE);
         uint256 amount = _release(_sendersId(epoch, parent, reportHash, checkpoint));
 
         SETTLEMENT.finalize(report);
@@ -123,12 +137,13 @@ contract Referee is IReferee {
     }
 
     function becomeArbiter() external {
-        // Only once: while it was replaced, bonds were collected and clocks ran unwatched.
+        // A replaced referee must not come back: its bonds have been refunded, and its clocks have run unwatched.
         if (_appointed) revert AlreadyAppointed();
         uint32 lastFinal = SETTLEMENT.lastFinal();
         if (lastFinal != START_EPOCH) revert StartOutdated(lastFinal);
 
         _appointed = true;
+        predecessor = SETTLEMENT.roleHolder();
         SETTLEMENT.acceptRole();
     }
 
@@ -139,8 +154,10 @@ contract Referee is IReferee {
         for (uint256 i = 0; i < page.length; ++i) page[i] = _proposals[ids[skipped + i]];
     }
 
-    function contestOf(uint32 epoch, bytes32 parent) external view returns (Contest memory) {
-        return _tallies[epoch][parent].contest;
+    function contestOf(uint32 epoch, bytes32 parent) external view returns (Contest memory contest) {
+        Tally storage tally = _tallies[epoch][parent];
+        contest = tally.contest;
+        if (!tally.isEmpty() && !_isOver(epoch)) contest.closes = _closes(tally, parent);
     }
 
     function duelOf(ProposalId one, ProposalId other) external view returns (Duel memory) {
@@ -176,7 +193,13 @@ contract Referee is IReferee {
         duel.pick(claim, stretch);
     }
 
-    /// @dev The guard of every call that touches a duel.
+    /// @dev The earliest time at which entry can close. A parent that is not final could become so now at the earliest,
+    /// so the answer for its contests always lies ahead. Assumes a contest that has a proposal.
+    function _closes(Tally storage tally, bytes32 parent) private view returns (Instant) {
+        return tally.contest.closes.orLater(parent == lastCheckpoint ? _graceEnds : Time.present().plus(GRACE));
+    }
+
+    /// @dev Reverts unless both proposals are live and their epoch is unsettled. Every call on a duel starts here.
     function _liveDuel(ProposalId mover, ProposalId waiter) private view returns (Duel storage) {
         if (_proposals[mover].life != Life.Live) revert NotLive(mover);
         if (_proposals[waiter].life != Life.Live) revert NotLive(waiter);

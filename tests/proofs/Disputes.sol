@@ -2,7 +2,7 @@
 pragma solidity 0.8.37;
 
 import {Referee} from "contracts/disputes/Referee.sol";
-import {Duel, ProposalId, Stage} from "contracts/disputes/interfaces/IReferee.sol";
+import {Duel, IReferee, ProposalId, Stage} from "contracts/disputes/interfaces/IReferee.sol";
 import {Duration, Instant} from "contracts/disputes/libraries/Time.sol";
 import {Report} from "contracts/interfaces/ISettlement.sol";
 import {ANY, Proof, VM} from "./Proof.sol";
@@ -15,6 +15,10 @@ contract Anything {
 
     function GAME() external view returns (address) {
         return address(this);
+    }
+
+    function EPOCH_LENGTH() external pure returns (uint256) {
+        return 1 days;
     }
 
     function roleHolder() external pure returns (address) {
@@ -35,6 +39,8 @@ contract Anything {
 contract Disputes is Proof {
     /// @dev The slot of the referee's `_proposals`, which has no getter by id.
     uint256 private constant PROPOSALS = 2;
+    /// @dev Half of the game's epoch, since the window here is a whole one.
+    uint256 private constant GRACE = 12 hours;
 
     Referee private referee;
     uint256 private bond;
@@ -122,6 +128,43 @@ contract Disputes is Proof {
         assert((bytes4(data) == referee.timeOut.selector) == (block.timestamp >= deadline));
         if (duel.stage == Stage.Decided) return;
         _assertTurn(duel, Duration.unwrap(was.clock.reserve), deadline - block.timestamp);
+    }
+
+    /// @dev Whatever a proposer did while the parent was unsettled, the next epoch cannot follow it within the grace.
+    /// @custom:halmos --default-bytes-lengths 8
+    function check_finalizationsAreAGraceApart(Report memory first, bytes32 end, Report memory next, bytes32 nextEnd)
+        external
+    {
+        _call(_outsider(), address(referee), abi.encodeCall(referee.finalize, (first, end)), 0);
+        uint256 finalAt = block.timestamp;
+        uint256 wait = ANY.createUint(32, "wait");
+        VM.warp(finalAt + wait);
+
+        _call(_outsider(), address(referee), abi.encodeCall(referee.finalize, (next, nextEnd)), 0);
+
+        assert(wait >= GRACE);
+    }
+
+    /// @custom:halmos --default-bytes-lengths 8
+    function check_entryIsOpenUntilAGraceAfterTheParent(Report memory first, bytes32 end, Report memory next, bool done)
+        external
+    {
+        if (done) {
+            _call(_outsider(), address(referee), abi.encodeCall(referee.finalize, (first, end)), 0);
+            uint256 wait = ANY.createUint(32, "wait");
+            VM.assume(wait < GRACE);
+            VM.warp(block.timestamp + wait);
+        } else {
+            VM.assume(end != referee.lastCheckpoint());
+        }
+        address sender = _outsider();
+        VM.deal(sender, bond);
+
+        VM.prank(sender);
+        (bool entered, bytes memory reason) =
+            address(referee).call{value: bond}(abi.encodeCall(referee.propose, (next, end, 0)));
+
+        assert(entered || bytes4(reason) != IReferee.EntryClosed.selector);
     }
 
     function _assertTurn(Duel memory duel, uint256 movers, uint256 waiters) private view {

@@ -33,7 +33,7 @@ enum Stage {
     Decided
 }
 
-/// @notice One account's word, under bond, that an epoch leads from `parent` to a report and `checkpoint`.
+/// @notice One account's bonded assertion that an epoch leads from `parent` to a report and `checkpoint`.
 /// @param halves The half bonds that it has yet to collect: two while it lives, and one for each duel won.
 struct Proposal {
     address proposer;
@@ -47,14 +47,14 @@ struct Proposal {
 
 /// @notice The proposals for one epoch from one parent checkpoint.
 /// @param agreement Once disputed, always disputed, even after the dissenters have died.
-/// @param closes When entry closes.
+/// @param closes The earliest time at which entry can close. While the parent is not final, it always lies ahead.
 struct Contest {
     Agreement agreement;
     Instant closes;
     uint32 live;
 }
 
-/// @notice One side's word that `states[i]` is the machine's state after `first + i * stride` steps. Stretch i runs
+/// @notice One side's assertion that `states[i]` is the machine's state after `first + i * stride` steps. Stretch i runs
 /// from `states[i]` to `states[i + 1]`. The other side has accepted the first state and denied the last.
 struct Claim {
     uint64 first;
@@ -73,9 +73,10 @@ struct Duel {
     ClaimHash claim;
 }
 
-/// @title The arbiter that believes nobody
+/// @title An arbiter that settles disagreements by fraud proofs
 /// @notice Anyone may propose. Proposals that disagree fight until one step of the machine, or a clock, decides.
-/// Whoever proposes the truth and moves in time cannot lose. There is no owner and no role.
+/// Whoever proposes the truth and moves in time cannot lose, and needs only one bond however many epochs are waiting:
+/// entry stays open until the bond from the epoch before can be used again. There is no owner and no role.
 interface IReferee {
     event Proposed(uint32 indexed epoch, ProposalId indexed id, bytes32 parent, bytes32 checkpoint, Report report);
     event Claimed(ClaimHash indexed claimHash, ProposalId indexed by, ProposalId indexed against, Claim claim);
@@ -110,7 +111,8 @@ interface IReferee {
     error NotASingleStep();
 
     /// @notice Anyone, with exactly the bond, while entry is open. It closes one window after the contest's first
-    /// proposal, or one window after its first disagreement. One account proposes one result once.
+    /// proposal or its first disagreement, but no sooner than `GRACE` after its parent became final. An account can
+    /// propose each result only once.
     /// @param parent The checkpoint of the last epoch with outcomes before this one. It need not be final yet.
     /// @param checkpoint What this epoch hands to the next.
     function propose(Report calldata report, bytes32 parent, bytes32 checkpoint) external payable;
@@ -152,20 +154,28 @@ interface IReferee {
     /// @notice What a proposal puts at stake, in wei.
     function BOND() external view returns (uint256);
 
-    /// @notice How long entry stays open.
+    /// @notice How long entry stays open after a contest's first proposal, and again after its first disagreement.
     function CHALLENGE_WINDOW() external view returns (Duration);
 
     /// @notice The time that each side has for all its moves in one duel.
     function CLOCK() external view returns (Duration);
 
+    /// @notice How long entry stays open after a contest's parent became final, so that a bond from the parent's contest
+    /// can be collected and used again. It is the challenge window or half an epoch, whichever is shorter.
+    /// @dev The first released referee lacks this function and the rule. Call it to tell the two apart.
+    function GRACE() external view returns (Duration);
+
     /// @notice The last epoch that an earlier arbiter made final, or 0.
     function START_EPOCH() external view returns (uint32);
 
-    /// @notice That epoch's checkpoint. Unless the epoch is 0 it is the deployer's word, which anyone can recompute.
+    /// @notice That epoch's checkpoint. Unless the epoch is 0 the deployer supplied it, and anyone can check it.
     function START_CHECKPOINT() external view returns (bytes32);
 
     /// @notice The checkpoint of the last final epoch.
     function lastCheckpoint() external view returns (bytes32);
+
+    /// @notice The arbiter that this referee replaced, or zero. If that was a referee, it may still hold bonds.
+    function predecessor() external view returns (address);
 
     /// @notice An epoch's proposals from every parent, oldest first: at most 256, after the first `skipped`.
     function proposalsOf(uint32 epoch, uint256 skipped) external view returns (Proposal[] memory);

@@ -3,7 +3,7 @@ pragma solidity ^0.8.20;
 
 import {Duration, Instant, Time} from "./Time.sol";
 
-/// @notice A chess clock. It knows only the side to move and the side that waits, so neither is read for the other.
+/// @notice A chess clock. Times are stored by role (mover, waiter), not by player, and swap with each move.
 /// @param since When the mover's turn began.
 /// @param deadline When the mover's time runs out.
 /// @param reserve The time that the waiting side has left.
@@ -25,7 +25,7 @@ library Clocks {
         _beginTurn(clock, clock.reserve, clock.deadline.fromNow());
     }
 
-    /// @dev Decides both who may move and who has lost, so at no second are both true, or neither.
+    /// @dev Moves and timeouts both use this test, so at any second exactly one of the two is allowed.
     function isOut(Clock storage clock) internal view returns (bool) {
         return clock.deadline.hasCome();
     }

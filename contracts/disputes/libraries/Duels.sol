@@ -5,7 +5,7 @@ import {Claim, ClaimHash, Duel, IReferee, ProposalId, Stage, State} from "../int
 import {Clock, Clocks} from "./Clocks.sol";
 import {Duration} from "./Time.sol";
 
-/// @title Whose turn it is, and how a claim narrows
+/// @title A duel's turns, and the bisection that narrows a claim to one step
 /// @dev The side that only ever claims true states cannot lose. Each of its stretches has a true start and a true
 /// end, so no step refutes it. Each claim against it has a true start and a false end, so some stretch has too.
 library Duels {

@@ -7,7 +7,7 @@ type Instant is uint64;
 /// @notice A number of seconds.
 type Duration is uint32;
 
-/// @title Moments and lengths of time, which the compiler keeps apart
+/// @title Timestamps and durations, as distinct types so that the compiler rejects a mix-up
 library Time {
     function present() internal view returns (Instant) {
         return Instant.wrap(uint64(block.timestamp));
@@ -15,6 +15,11 @@ library Time {
 
     function plus(Instant moment, Duration length) internal pure returns (Instant) {
         return Instant.wrap(Instant.unwrap(moment) + Duration.unwrap(length));
+    }
+
+    /// @dev The later of the two.
+    function orLater(Instant moment, Instant other) internal pure returns (Instant) {
+        return Instant.unwrap(moment) < Instant.unwrap(other) ? other : moment;
     }
 
     /// @dev Assumes a moment that is ahead by at most a `Duration`.

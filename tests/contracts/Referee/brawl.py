@@ -15,9 +15,13 @@ TICK = WINDOW // 5
 
 
 class Brawl:
-    """Nothing here predicts the referee: every call is tried, and only what succeeded is remembered."""
+    """Nothing here predicts the referee: every call is tried, and only what succeeded is remembered.
 
-    def __init__(self, trep, truths, random):
+    `truths` are the honest proposals for a backlog of epochs. The oracle owns `bonds` bonds, and spends no winnings.
+    """
+
+    def __init__(self, trep, truths, bonds, random):
+        self.bonds, self.final_at = bonds, {}
         self.trep, self.referee, self.truths, self.random = trep, trep.referee, truths, random
         self.players, self.claims, self.first_proposed = [], {}, {}
         self.paid, self.seen = Counter(), Counter()
@@ -26,6 +30,7 @@ class Brawl:
     def look(self):
         self.last_final = self.trep.settlement.lastFinal()
         self.final = [truth for truth in self.truths if truth.report.epoch <= self.last_final]
+        self.final_at.setdefault(len(self.final), chain[-1].timestamp)
         self.entries = {}
         for epoch in (truth.report.epoch for truth in self.truths):
             listed = self.referee.proposalsOf(epoch, 0)
@@ -83,14 +88,24 @@ class Brawl:
         for truth in self.truths:
             contest = [player for player in self.players if _contest(player) == _contest(truth)]
             rivals = [player for player in contest if _result(player) != _result(truth)]
-            if truth not in contest and (rivals or not contest):
+            if truth not in contest and (rivals or not contest) and self.can_bond(truth):
                 self.propose(truth)
-            for rival in filter(self.is_live, rivals):
+                # The longest that entry could stay open without the grace period.
+                self.seen["late entry"] += chain[-1].timestamp > self.first_proposed[_contest(truth)] + 2 * WINDOW
+            for rival in filter(self.is_live, rivals if truth in self.players else []):
                 self.fight(truth, rival)
             if contest and truth in self.truths[len(self.final) :][:1]:
                 self.decide(self.referee.finalize, truth.account, truth.report, truth.checkpoint)
             if truth in contest and truth in self.final and self.entries[truth][3]:
                 self.decide(self.referee.collect, truth.account, truth.id)
+
+    def can_bond(self, truth):
+        """One bond is kept for the oldest epoch that is not final."""
+        if truth in self.final:
+            return False
+        oldest = self.truths[len(self.final)]
+        free = self.bonds - sum(bool(self.entries[each][3]) for each in self.truths if each in self.players)
+        return free >= (1 if truth == oldest or oldest in self.players else 2)
 
     def fight(self, truth, rival):
         if claim := self.claims.get((truth, rival)):
@@ -101,6 +116,11 @@ class Brawl:
             self.open(*self.random.sample([truth, rival], 2))
 
     # The liars
+
+    def steal(self):
+        """A thief in every waiting epoch at once."""
+        for truth in self.truths:
+            self.propose(truth.lie(self.trep.oracles[1], self.random.randint(1, LENGTH)))
 
     def lie(self):
         truth, account = self.random.choice(self.truths), self.random.choice(self.trep.oracles[1:])

@@ -91,6 +91,13 @@ class Refereed(Deployment):
         self.machine.declare(honest.seed, honest.state(LENGTH), by(self.owner))
         return honest
 
+    def backlog(self, epochs):
+        """The honest proposals for so many epochs in a row. A void epoch lies between each two."""
+        truths = [self.truth()]
+        while len(truths) < epochs:
+            truths.append(self.truth(parent=truths[-1].checkpoint))
+        return truths
+
     def propose(self, *players):
         for player in players:
             paying = by(player.account) | {"value": BOND}

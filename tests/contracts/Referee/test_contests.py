@@ -138,6 +138,7 @@ def test_contests_overlap_and_a_parent_that_lost_harms_nobody(trep, honest, liar
         trep.finalize(later)
 
     trep.finalize(honest)
+    trep.close_window()
     trep.finalize(later)
     assert (trep.settlement.lastFinal(), trep.collect(orphan)) == (3, BOND)
 

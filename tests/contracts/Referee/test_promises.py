@@ -23,9 +23,10 @@ def promise_1_no_wrong_report_is_final(brawl):
 
 
 def promise_2_the_right_one_is_final_within_two_windows_and_two_clocks(brawl):
-    for truth in brawl.truths[len(brawl.final) :]:
+    """They count from its first proposal or from its parent becoming final, whichever is later."""
+    for truth in brawl.truths[len(brawl.final) :][:1]:
         if began := brawl.first_proposed.get((truth.report.epoch, truth.parent)):
-            assert chain[-1].timestamp <= began + 2 * WINDOW + 2 * CLOCK
+            assert chain[-1].timestamp <= max(began, brawl.final_at[len(brawl.final)]) + 2 * WINDOW + 2 * CLOCK
 
 
 def promise_3_the_honest_bond_is_never_lost(brawl):
@@ -69,16 +70,16 @@ INVARIANTS = [
 ]
 
 
-@pytest.mark.parametrize("levels", [2, 3])
-def test_the_promises_hold(levels):
-    """With two levels the first mover makes the step, and with three the second. Two epochs' contests overlap."""
+@pytest.mark.parametrize(("levels", "epochs", "bonds"), [(2, 3, 1), (3, 3, 2)])
+def test_the_promises_hold_through_a_backlog(levels, epochs, bonds):
+    """With two levels the first mover makes the step, and with three the second."""
     trep, random = Refereed(levels).populate(), Random(f"{SEED} {levels}")
     trep.oracles[3] = trep.owner  # The owner of every other contract is among the liars.
-    first = trep.truth()
-    brawl = Brawl(trep, [first, trep.truth(parent=first.checkpoint)], random)
+    brawl = Brawl(trep, trep.backlog(epochs), bonds, random)
+    brawl.steal()
     rested = False
-    while len(brawl.final) < 2:
-        for trick in ["lie"] * 3 * (not brawl.players) + random.sample(TRICKS, 6):
+    while len(brawl.final) < epochs:
+        for trick in random.sample(TRICKS, 6):
             getattr(brawl, trick)()
         if not (rested := not rested and random.random() < 0.5):
             brawl.serve()
@@ -88,6 +89,7 @@ def test_the_promises_hold(levels):
 
     # A brawl that never got far would keep the promises and prove nothing.
     assert {"cut", "timeOut"} <= brawl.seen.keys()
+    assert brawl.seen["late entry"] or bonds > 1
     for player in brawl.players:
         brawl.decide(trep.referee.collect, trep.stranger, player.id)
     assert not any(entry[3] for entry in brawl.entries.values())
