@@ -3,6 +3,7 @@
 from contextlib import suppress
 from functools import cached_property
 
+from trep.chain.clock import ChainTime, read_time
 from trep.chain.contracts.distributor import Distributor
 from trep.chain.contracts.game import GameContract, PlainGame, SealedGame
 from trep.chain.contracts.quorum import Quorum
@@ -99,7 +100,11 @@ class Network:
     def symbol(self) -> str:
         return self.token.symbol
 
+    def time(self) -> ChainTime:
+        return read_time(self.rpc)
+
     def now(self) -> int:
+        """An estimate, to show. Use `time` to decide that something is too late, or that a secret may be sent."""
         return self.rpc.now()
 
     def epoch(self) -> int:

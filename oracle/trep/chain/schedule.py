@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 @dataclass(frozen=True)
 class Schedule:
-    """In seconds. A game whose endorsements are not sealed has no time to reveal."""
+    """In seconds. `reveal_length` is 0 in a game whose endorsements are not sealed."""
 
     genesis: int
     epoch_length: int
@@ -20,6 +20,9 @@ class Schedule:
 
     def reveal_start(self, epoch: int) -> int:
         return self.start(epoch + 1) - self.reveal_length
+
+    def is_revealing(self, timestamp: int) -> bool:
+        return timestamp >= self.reveal_start(self.epoch_at(timestamp))
 
 
 class Due(NamedTuple):

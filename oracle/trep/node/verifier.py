@@ -122,7 +122,7 @@ def _pending_differences(
 
 def reject(network: Network, guardian: Sender, verdict: ReportCheck) -> bool:
     """Rejects the verdict's report if it is wrong and still in its window, and says whether it did."""
-    if not (verdict.differences and verdict.pending_hash and network.now() < (verdict.final_from or 0)):
+    if not (verdict.differences and verdict.pending_hash and network.time().certain < (verdict.final_from or 0)):
         return False
     guardian.send(network.quorum.reject(verdict.expected.epoch, verdict.pending_hash))
     return True

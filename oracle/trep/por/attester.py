@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from trep.chain.artifact import keccak
+from trep.chain.clock import confirm_time
 from trep.chain.errors import Reverted
 from trep.chain.transactions.sender import Sender
 from trep.errors import TrepError
@@ -103,5 +104,5 @@ class Attester:
 
     def _must_vote(self, state: PorState) -> bool:
         """Half of the slot is left for the transaction. Otherwise, withholding a block would frame its committee."""
-        left = state.deadline - self._por.network.now()
-        return state.phase is PorPhase.VOTING and 2 * left <= self._por.rules.slot_length
+        halfway = state.deadline - self._por.rules.slot_length // 2
+        return state.phase is PorPhase.VOTING and confirm_time(self._sender, halfway).certain >= halfway

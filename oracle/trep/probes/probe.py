@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable
 
+from trep.chain.clock import confirm_time
 from trep.chain.errors import ChainError, Reverted
 from trep.client.session import Session
 from trep.errors import InputError, TrepError
@@ -50,7 +51,7 @@ class Probe:
         if failure := self._measurer.failure:
             raise failure if isinstance(failure, TrepError) else TrepError(f"Measuring stopped: {failure!r}.")
         self._network.rpc.survey()
-        now = self._read_clock()
+        now = self._confirmed(self._read_clock())
         epoch = self._network.schedule.epoch_at(now)
         try:
             if endorser := self._endorser:  # First, since it alone has a short deadline.
@@ -74,6 +75,15 @@ class Probe:
         else:
             self._tell("clock", ahead > _DRIFT_ALLOWED and "This machine's clock is behind the chain's; set it.")
         return now
+
+    def _confirmed(self, estimate: int) -> int:
+        """A probe that sends goes by a block's time, so that a stalled chain costs it no report and no reveal."""
+        if not (sender := self.session.signer):
+            return estimate
+        schedule = self._network.schedule
+        epoch = schedule.epoch_at(self._network.time().certain)
+        reveals = [schedule.reveal_start(epoch)] if self._endorser else []
+        return confirm_time(sender, schedule.start(epoch + 1), *reveals).certain
 
     def _refresh(self, epoch: int) -> None:
         seen = epoch, self._network.registry.running_hash()

@@ -49,8 +49,9 @@ class Desk:
             _, users, servers = network.registry.endorser(user)
         except Reverted as error:
             raise Declined(403, str(error)) from None
-        now = network.now()
-        epoch = network.schedule.epoch_at(now)
+        # While the chain's time is unsure, so is its epoch. The move's deadline shows which one the user means.
+        now, expected = network.time()
+        epoch = network.schedule.epoch_at(max(now, min(signed[0].deadline, expected)))
         moves = [self._checked(move, epoch, users, servers) for move in signed]
         if moves[0].commitment != moves[-1].commitment:
             raise InputError("The reveal does not open the commitment.")

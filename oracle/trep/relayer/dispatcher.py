@@ -13,6 +13,7 @@ from itertools import accumulate
 from typing import TypeVar
 
 from trep.chain.artifact import keccak
+from trep.chain.clock import confirm_time, read_time
 from trep.chain.contracts.base import Call
 from trep.chain.errors import Reverted, TooBig
 from trep.chain.moves import SignedMove
@@ -63,7 +64,7 @@ class Dispatcher:
         network.rpc.survey()
         self._resume()
         while True:
-            now = network.now()
+            now = self._certain_time()
             for move in store.overdue(now):
                 self._give_up(move, "expired", "Its time ended before the relayer could send it.")
             if not (moves := _that_fit(store.due(now, after, newest, self._most))):
@@ -73,6 +74,16 @@ class Dispatcher:
             else:
                 after = moves[-1].number
 
+    def _certain_time(self) -> int:
+        """The time by a block. On an idle chain it pays for one, if a move's time may have come or gone."""
+        schedule, store, time = self._network.schedule, self._store, self._network.time()
+        if time.certain == time.expected:
+            return time.certain
+        moments, epoch = store.turning_points(), schedule.epoch_at(time.certain)
+        if self._network.sealed and store.promised(epoch):  # A user may be holding a reveal back until a block allows.
+            moments.append(schedule.reveal_start(epoch))
+        return confirm_time(self._sender, *moments).certain
+
     def _resume(self) -> None:
         """An endpoint that is behind lacks a batch just as a reorg does, so the time and the nonce are one block's.
 
@@ -80,12 +91,13 @@ class Dispatcher:
         """
         rpc, address = self._network.rpc, self._sender.address
         now = rpc.now(latest := rpc.block())
+        certain = read_time(rpc, latest).certain
         nonce = rpc.quantity("eth_getTransactionCount", address, hex(latest.number))
         if dropped := self._store.reopen_batches(address, nonce, unseen=range(latest.timestamp, now)):
             log.warning("The chain no longer has the transactions of %d moves.", dropped)
         for batch in self._store.unfinished_batches():
             is_mined = any(attempt.nonce < nonce for attempt in batch.steps.values())
-            has_time = any(move.closes >= now for move in batch.moves)
+            has_time = any(move.closes >= certain for move in batch.moves)
             if batch.sender == address and batch.steps and (is_mined or has_time):
                 self._send(batch)
             else:

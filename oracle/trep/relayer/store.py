@@ -122,6 +122,12 @@ class MoveStore:
     def overdue(self, now: int) -> list[Held]:
         return self._moves("state = 'waiting' AND closes < ?", now)
 
+    def turning_points(self) -> list[int]:
+        """The times at which a waiting move becomes due or overdue."""
+        with self.alone() as sql:
+            rows = sql.execute("SELECT DISTINCT opens, closes + 1 FROM moves WHERE state = 'waiting'").fetchall()
+        return [moment for row in rows for moment in row]
+
     def end(self, move: Held, state: str, reason: str) -> None:
         """Gives up a move that no transaction holds."""
         with self.alone() as sql:

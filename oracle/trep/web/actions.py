@@ -50,7 +50,7 @@ class Reveal(Draft):
 
     def steps(self, network: Network, standings: Standings) -> list[Call]:
         game = network.sealed_game
-        require_time_to_reveal(network, network.epoch())
+        require_time_to_reveal(network, network.time())
         return [game.reveal(to_bytes(self.vector), to_bytes(self.salt))]
 
 

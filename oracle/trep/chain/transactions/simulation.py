@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+from trep.chain.clock import read_time
 from trep.chain.contracts.base import Call
 from trep.chain.errors import Refused, Reverted, TooBig, Unavailable
 from trep.chain.rpc.connection import Rpc
@@ -18,12 +19,25 @@ class Simulation:
         self._fields = call.as_json() | ({"from": sender} if sender else {})
         self._state: list[Any] = [block]
         latest = rpc.block()
-        if (now := rpc.now(latest)) > latest.timestamp:
-            self._state = self._later(block, now)
+        time = read_time(rpc, latest)
+        self._if_stalled = self._state if time.certain < time.expected else None
+        if time.expected > latest.timestamp:
+            self._state = self._later(block, time.expected)
 
     def run(self) -> "Simulation":
-        """Raises the contract's reason if it would revert, or `TooBig`."""
-        self._rpc.request("eth_call", self._fields, *self._state)
+        """Raises the contract's reason if it would revert, or `TooBig`.
+
+        A call that is too late only by the time of day passes, since the chain may be stalled and not idle.
+        """
+        try:
+            self._rpc.request("eth_call", self._fields, *self._state)
+        except Reverted:
+            if self._if_stalled:
+                with suppress(Reverted):
+                    self._rpc.request("eth_call", self._fields, *self._if_stalled)
+                    self._state = self._if_stalled
+                    return self
+            raise
         return self
 
     def gas(self) -> int:

@@ -32,14 +32,15 @@ def report(session: Session, outcomes: Mapping[str, bool], epoch: int | None) ->
 
 
 def _open_epoch(network: Network, epoch: int | None, panel: PanelContract | None, reporter: str) -> int:
-    current = network.epoch()
+    time = network.time()
+    earliest, current = network.schedule.epoch_at(time.certain), network.schedule.epoch_at(time.expected)
     if current == 0:
         raise InputError("Nothing counts in epoch 0, so it has no outcomes; report from epoch 1 on.")
     last = current - 1
     if epoch is None and network.game.last_played() < last and not (panel and reporter in panel.ballots([last])[0]):
         skipping = "pass it over" if panel else "leave it void"
         raise InputError(f"Epoch {last} has no outcomes; give --epoch {last}, or --epoch {current} to {skipping}.")
-    if epoch is not None and whole(epoch, "An epoch") not in (last or 1, current):
+    if epoch is not None and not max(earliest - 1, 1) <= whole(epoch, "An epoch") <= current:
         raise InputError(f"It is epoch {current}, and outcomes are due during their epoch or the next.")
     return epoch or current
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from trep.chain.artifact import keccak
+from trep.chain.clock import confirm_time
 from trep.chain.errors import Reverted
 from trep.chain.moves import SignedMove
 from trep.chain.signed_moves import from_json, send_moves
@@ -11,6 +12,7 @@ from trep.chain.transactions.logbook import Logbook
 from trep.client.results import Relayed
 from trep.client.session import Session
 from trep.client.unfinished import unfinished
+from trep.client.user.endorsing import require_time_to_reveal
 from trep.errors import InputError, Malformed
 from trep.node.directory import account_of
 
@@ -46,8 +48,12 @@ def _play(
 ) -> dict[SignedMove, str | None]:
     """Why each move failed, or None."""
     reasons: dict[SignedMove, str | None] = {}
+    too_early = _why_not_reveal(session) if any(move.move.kind == "Reveal" for move in moves) else None
     for done, move in enumerate(moves):
         session.progress("Checking", done, len(moves))
+        if too_early and move.move.kind == "Reveal" and session.network.game.nonces(move.user) <= move.nonce:
+            reasons[move] = too_early
+            continue
         try:
             session.sender.simulate(move.call(session.network))
         except Reverted as error:
@@ -57,6 +63,16 @@ def _play(
         book.note("sent", sorted({*book.facts.get("sent", ()), *map(_mark, sound)}))
         reasons |= zip(sound, send_moves(session.network, session.sender, sound, session.progress), strict=True)
     return reasons
+
+
+def _why_not_reveal(session: Session) -> str | None:
+    schedule = session.network.schedule
+    start = schedule.reveal_start(schedule.epoch_at(session.network.time().certain))
+    try:
+        require_time_to_reveal(session.network, confirm_time(session.sender, start))
+    except InputError as error:
+        return str(error)
+    return None
 
 
 def _mark(move: SignedMove) -> str:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any
 
+from trep.chain.clock import ChainTime, confirm_time
 from trep.chain.errors import ChainError
 from trep.chain.moves import Move, endorsement
 from trep.chain.network import Network
@@ -24,7 +25,7 @@ from trep.views.accounts import entries
 
 Weights = Mapping[str, float | Fraction | Decimal]
 
-_LONGEST_SLEEP = 60
+_LONGEST_SLEEP = 15
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +42,7 @@ def endorse(session: Session, weights: Weights, wait: bool) -> Endorsed:
 
 
 def reveal(session: Session, wait: bool) -> Revealed:
-    receipt = session.sender.send(_revelation(session, wait).call(session.network))
+    receipt = session.sender.send(_revelation(session, wait)[1].call(session.network))
     return Revealed(_epoch_of(session.network, receipt.block) + 1, receipt.transaction, receipt.gas)
 
 
@@ -61,17 +62,17 @@ def endorse_through(session: Session, weights: Weights, wait: bool, url: str) ->
 
 
 def reveal_through(session: Session, wait: bool, url: str) -> Revealed:
-    relayer, move = RelayerClient(url, session.network), _revelation(session, wait)
-    epoch = session.network.epoch()
+    relayer, (epoch, move) = RelayerClient(url, session.network), _revelation(session, wait)
     return Revealed(epoch + 1, send_through(session, relayer, epoch, [move]), 0)
 
 
 def sign_endorsement(session: Session, weights: Weights) -> dict[str, Any]:
-    return _signed(session, _endorsement(session, weights)[0])
+    network, (move, _) = session.network, _endorsement(session, weights)
+    return _signed(session, move.values[0] if network.sealed else network.epoch(), move)
 
 
 def sign_reveal(session: Session, wait: bool) -> dict[str, Any]:
-    return _signed(session, _revelation(session, wait))
+    return _signed(session, *_revelation(session, wait))
 
 
 def own_ids(session: Session) -> set[str]:
@@ -80,10 +81,13 @@ def own_ids(session: Session) -> set[str]:
     return {address, session.next_members().label(account_of(address))}
 
 
-def require_time_to_reveal(network: Network, epoch: int) -> None:
-    """Asked before any simulation, which would show the vector to the endpoint."""
-    if (left := network.schedule.reveal_start(epoch) - network.now()) > 0:
-        raise InputError(f"It is not yet time to reveal; that begins in {in_words(left)}.")
+def require_time_to_reveal(network: Network, now: ChainTime) -> None:
+    """Raises unless a block shows that reveals are open. Even a simulation would show the vector to the endpoint."""
+    start = network.schedule.reveal_start(network.schedule.epoch_at(now.certain))
+    if now.is_unsure_of(start):
+        raise InputError("No block shows yet that it is time to reveal; try again when the chain has made one.")
+    if now.certain < start:
+        raise InputError(f"It is not yet time to reveal; that begins in {in_words(start - now.expected)}.")
 
 
 def _endorsement(session: Session, weights: Weights) -> tuple[Move, list[Entry]]:
@@ -98,26 +102,29 @@ def _endorsement(session: Session, weights: Weights) -> tuple[Move, list[Entry]]
         log.warning("This endorses only yourself, so it %s.", effect)
     if not network.sealed:
         return endorsement(vector), listing
-    move, secret = seal(network, network.epoch(), user, vector)
+    epoch = network.time().epoch_to_commit(network.schedule)
+    move, secret = seal(network, network.epoch() if epoch is None else epoch, user, vector)
     log.info("Saved the secret in %s.", secret)
     return move, listing
 
 
-def _revelation(session: Session, wait: bool) -> Move:
+def _revelation(session: Session, wait: bool) -> tuple[int, Move]:
+    """The epoch of the user's commitment and the move that opens it, once that cannot be too early."""
     network = session.network
     if not network.sealed:
         raise InputError("This game's endorsements are not sealed, so there is nothing to reveal.")
-    epoch = network.epoch()
-    move = unseal(network, epoch, session.sender.address)
-    if wait:
-        _wait_until(network, network.schedule.reveal_start(epoch))
-    require_time_to_reveal(network, epoch)
-    return move
+    epoch = network.schedule.epoch_at(network.time().certain)
+    move, start = unseal(network, epoch, session.sender.address), network.schedule.reveal_start(epoch)
+    now = _wait_until(session, start) if wait else confirm_time(session.sender, start)
+    if network.schedule.epoch_at(now.certain) > epoch:
+        raise InputError(f"Epoch {epoch} has ended, so its commitment can no longer be revealed.")
+    require_time_to_reveal(network, now)
+    return epoch, move
 
 
-def _signed(session: Session, move: Move) -> dict[str, Any]:
-    """It is good until this epoch ends."""
-    network, sender, epoch = session.network, session.sender, session.network.epoch()
+def _signed(session: Session, epoch: int, move: Move) -> dict[str, Any]:
+    """The signature is valid until `epoch` ends."""
+    network, sender = session.network, session.sender
     deadline = network.schedule.start(epoch + 1) - 1
     signed = move.signed(network, sender.wallet, network.game.nonces(sender.address), deadline)
     sender.simulate(signed.call(network))
@@ -148,13 +155,17 @@ def _epoch_of(network: Network, block: int) -> int:
     return network.schedule.epoch_at(network.rpc.block(block).timestamp)
 
 
-def _wait_until(network: Network, start: int) -> None:
-    if (left := start - network.now()) > 0:
-        log.info("Waiting %s to reveal. If you stop this, run `trep reveal` before the epoch ends.", in_words(left))
-    while left > 0:
-        # A development chain's clock may be moved at any moment.
-        time.sleep(0.5 if network.rpc.client else min(left, _LONGEST_SLEEP))
+def _wait_until(session: Session, start: int) -> ChainTime:
+    """Returns once a block shows that `start` has come."""
+    now = confirm_time(session.sender, start)
+    if now.certain < start:
+        left = in_words(start - now.expected)
+        log.info("Waiting %s to reveal. If you stop this, run `trep reveal` before the epoch ends.", left)
+    while now.certain < start:
+        # A development chain's clock may be moved at any moment, and a chain that is catching up runs fast.
+        time.sleep(0.5 if session.network.rpc.client else min(max((start - now.expected) / 10, 1), _LONGEST_SLEEP))
         try:
-            left = start - network.now()
+            now = confirm_time(session.sender, start)
         except ChainError as error:
             log.warning("%s Still waiting.", error)
+    return now

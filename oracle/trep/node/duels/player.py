@@ -125,7 +125,7 @@ class Player:
         # The rival moves first. A silent one then costs no trace, and any other meets a step that this side proves.
         self._duels = referee.duels([(rival, mine) for mine, contest in own.items() for rival in contest.rivals])
         self._own, self.bonded = set(own), referee.bond * len(own)
-        self._now, self._looked = self._network.now(), time.monotonic()
+        self._now, self._looked = self._network.time().certain, time.monotonic()
         if self._trace and not any(each.rivals and each.report.digest == self._trace.digest for each in contests):
             self._trace = None
         return contests
@@ -142,7 +142,8 @@ class Player:
             if is_open and not (mine or is_agreed or self._stranded):
                 proposal = partial(self._proposal, self._sender, contest)
                 yield Task(report.epoch, "propose", None, proposal, contest.closes or math.inf)
-            if not is_open and contest is contests[0] and not (contest.rivals or self._stranded):
+            has_closed = contest.closes is not None and self._network.time().expected >= contest.closes
+            if has_closed and contest is contests[0] and not (contest.rivals or self._stranded):
                 yield Task(report.epoch, "finalize", None, partial(self._referee.finalize, report, contest.checkpoint))
             for duel in self._duels:
                 if duel.mover.epoch == report.epoch and (task := self._duel_task(contest, duel, now)):
@@ -154,7 +155,7 @@ class Player:
             return Task(epoch, "open", pair, partial(self._referee.open, *pair))
         if not contest.is_right(duel.mover):
             claim_win = partial(self._referee.time_out, *pair)
-            return Task(epoch, "timeOut", pair, claim_win) if now >= duel.deadline else None
+            return Task(epoch, "timeOut", pair, claim_win) if self._network.time().expected >= duel.deadline else None
         if now >= duel.deadline:
             return None
         function = "refute" if duel.stride == 1 else "cut"
