@@ -1,6 +1,7 @@
 """Rules of the package's layout that neither mypy nor import-linter can check."""
 
 import ast
+from collections import defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -32,3 +33,12 @@ def test_no_module_imports_itself_through_others():
     graph = grimp.build_graph("trep", cache_dir=None)
     imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
     assert len(list(TopologicalSorter(imports).static_order())) == len(imports)
+
+
+def test_no_class_name_is_defined_twice():
+    files = defaultdict(list)
+    for path, tree in TREES.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ClassDef):
+                files[node.name].append(str(path))
+    assert {name: paths for name, paths in files.items() if len(paths) > 1} == {}

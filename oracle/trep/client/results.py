@@ -14,6 +14,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from trep.views.model import Amount, to_json
+from trep.views.states import EpochState, FindingState, SettledState
 
 if TYPE_CHECKING:
     from trep.views.accounts import Account, Entry, Stake
@@ -51,7 +52,7 @@ class Deployed:
 
 @dataclass(frozen=True)
 class StakeToken:
-    """`unit` is the stake that weighs 1."""
+    """`unit` is the stake that gives a user a weight of 1."""
 
     symbol: str
     decimals: int
@@ -155,7 +156,7 @@ class Roles:
     """A role that nobody holds has the zero address. `offers` has the nominee of each role on offer.
 
     `reporters` are the members of the panel that is the `reporter`, or else that one alone. With `disputes` the
-    arbiter is a referee, and there is no guardian and no seat.
+    arbiter is a referee, and there is no guardian and no list of oracles.
     """
 
     registrar: str
@@ -173,10 +174,8 @@ class Roles:
 
 @dataclass(frozen=True)
 class Settled:
-    """`state` is running, dry run, voted, unreported, pending, disputed, stranded, final or wrong."""
-
     epoch: int
-    state: str
+    state: SettledState
     final_from: int | None
     root: str
     total: Amount
@@ -187,7 +186,7 @@ class Checked:
     """`state` is unreported, pending or final. The root and the total are the rebuilt ones."""
 
     epoch: int
-    state: str
+    state: EpochState
     root: str
     total: Amount
     differences: list[str]
@@ -195,7 +194,7 @@ class Checked:
 
 @dataclass(frozen=True)
 class InputsFile:
-    """It holds this many events, which are all that there were up to this block."""
+    """A file of inputs. `events` is the number that it holds: all of the game's, up to `block`."""
 
     block: int
     events: int
@@ -211,7 +210,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Advice:
-    """It holds if the `beliefs` are right and the others keep their vectors. `names` is for the addresses here."""
+    """It assumes that the `beliefs` are right and that others keep their vectors. `names` is keyed by address."""
 
     user: str
     epoch: int
@@ -226,11 +225,11 @@ class Advice:
 
 @dataclass(frozen=True)
 class Finding:
-    """`state` is ok, warning or problem. `endpoint` is the host that it is about, or None for this machine."""
+    """`endpoint` is the host that it is about, or None for this machine."""
 
     topic: str
     endpoint: str | None
-    state: str
+    state: FindingState
     found: str
     remedy: str | None
 

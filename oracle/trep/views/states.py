@@ -66,3 +66,34 @@ class ForesightVerdict(StrEnum):
     TOO_LITTLE_DATA = "too little data"
     BETTER = "better than chance"
     WORSE = "worse than chance"
+
+
+class SettledState(StrEnum):
+    """An epoch after an oracle's pass. It is `stranded` if the referee's last checkpoint is wrong."""
+
+    RUNNING = "running"
+    DRY_RUN = "dry run"
+    VOTED = "voted"
+    UNREPORTED = "unreported"
+    PENDING = "pending"
+    DISPUTED = "disputed"
+    STRANDED = "stranded"
+    FINAL = "final"
+    WRONG = "wrong"
+
+
+class FindingState(StrEnum):
+    OK = "ok"
+    WARNING = "warning"
+    PROBLEM = "problem"
+
+
+class MoveState(StrEnum):
+    """A signed move at a relayer."""
+
+    WAITING = "waiting"
+    SENDING = "sending"
+    SENT = "sent"
+    FAILED = "failed"
+    EXPIRED = "expired"
+    REPLACED = "replaced"

@@ -10,12 +10,11 @@ from trep.views.history.csv_table import as_csv
 from trep.views.history.game import Choose, GameHistory, game_history
 from trep.web.inputs import Account, Paging, Window
 from trep.web.node import Node, ThisNode
+from trep.web.schemas import file_response
+
+_CSV = file_response("text/csv")
 
 router = APIRouter()
-
-
-class _Csv(Response):
-    media_type = "text/csv"
 
 
 @router.get("/record")
@@ -24,7 +23,7 @@ def record(node: ThisNode, window: Paging) -> GameHistory:
     return game_history(node.view, _newest_first(window))
 
 
-@router.get("/record.csv", response_class=_Csv)
+@router.get("/record.csv", response_class=Response, responses=_CSV)
 def record_csv(node: ThisNode) -> Response:
     """Every epoch, oldest first, as `trep history --csv` prints them."""
     return _download("history.csv", game_history(node.view))
@@ -36,7 +35,7 @@ def account_record(node: ThisNode, account: Account, window: Paging) -> AccountH
     return _account_history(node, account, _newest_first(window))
 
 
-@router.get("/accounts/{address}/record.csv", response_class=_Csv)
+@router.get("/accounts/{address}/record.csv", response_class=Response, responses=_CSV)
 def account_record_csv(node: ThisNode, account: Account) -> Response:
     """Every epoch, oldest first, as `trep history WHO --csv` prints them."""
     return _download(f"history-{address_of(account)}.csv", _account_history(node, account, list))
@@ -55,4 +54,5 @@ def _newest_first(window: Window) -> Choose:
 
 
 def _download(name: str, history: GameHistory | AccountHistory) -> Response:
-    return _Csv(as_csv(history), headers={"Content-Disposition": f'attachment; filename="{name}"'})
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(as_csv(history), media_type="text/csv", headers=headers)

@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from trep.client.user.relayer import RelayerClient, RelayerError
 from trep.node.directory import address_of
+from trep.views.states import MoveState
 from trep.web.inputs import Account
 from trep.web.node import Node, ThisNode
 
@@ -25,7 +26,7 @@ class RelayedMove(BaseModel):
     nonce: int
     epoch: int
     commitment: str | None = Field(description="The one that it makes or opens.")
-    state: str = Field(description="waiting, sending, sent, failed, expired or replaced.")
+    state: MoveState
     reason: str | None
     transaction: str | None
 

@@ -1,6 +1,6 @@
 """The answers that only the API gives. All that describes the game comes from `trep.views`."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
@@ -28,3 +28,8 @@ class TreeDump(BaseModel):
     leaf_encoding: list[str] = Field(alias="leafEncoding")
     tree: list[str]
     values: list[TreeLeaf]
+
+
+def file_response(media_type: str) -> dict[int | str, dict[str, Any]]:
+    """The `responses` of a route that answers with a file. Its failures are still JSON."""
+    return {200: {"content": {media_type: {"schema": {"type": "string"}}}}}

@@ -8,7 +8,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 
 from trep.web.node import ThisNode
-from trep.web.schemas import Problem
+from trep.web.schemas import Problem, file_response
 
 _CHUNK_BYTES = 2**18
 
@@ -28,7 +28,11 @@ async def health(node: ThisNode, response: Response) -> Health:
     return Health(healthy=not problem, problem=problem)
 
 
-@router.get("/api/inputs", response_class=StreamingResponse, responses={"503": {"model": Problem}})
+@router.get(
+    "/api/inputs",
+    response_class=StreamingResponse,
+    responses=file_response("application/gzip") | {"503": {"model": Problem}},
+)
 def inputs(node: ThisNode) -> StreamingResponse:
     """The game's finalized inputs, for `trep import`."""
     file = node.watcher.inputs()

@@ -18,8 +18,9 @@ from trep.chain.transactions.capacity import most_servers
 from trep.chain.transactions.fees import GWEI, data_fee, find_fee_oracle, market_fees
 from trep.engine.units import MAX_SERVERS
 from trep.node.sync.indexer import FALLBACK_CONFIRMATIONS
+from trep.views.states import FindingState
 
-OK, WARNING, PROBLEM = "ok", "warning", "problem"
+OK, WARNING, PROBLEM = FindingState.OK, FindingState.WARNING, FindingState.PROBLEM
 
 _SPANS = 500_000, 100_000, 10_000, 2_000, 500, 100, 10, 1
 _BLOCKS_SAMPLED = 8
@@ -28,7 +29,7 @@ _CLOCK_ERROR, _OLD_BLOCK, _SLOW_FINALITY = 30, 120, 3600  # In seconds.
 
 
 class Observation(NamedTuple):
-    state: str
+    state: FindingState
     found: str
     remedy: str | None = None
 

@@ -11,6 +11,7 @@ from trep.errors import TrepError
 from trep.node import verifier
 from trep.node.oracle.oracle import Oracle
 from trep.node.storage.store import Store
+from trep.views.states import EpochState, SettledState
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +24,9 @@ def settle(session: Session, confirmations: int | None) -> list[Settled]:
             store = stack.enter_context(closing(cached_store(session.network.deployment, "-oracle")))
             follower = own_follower(session.network, store, confirmations, session.progress)
         standings = Oracle(follower, session.signer).run_pass()
-    return [Settled(each.report.epoch, each.state, each.final_from, *_paid(each.report)) for each in standings]
+    return [
+        Settled(each.report.epoch, SettledState(each.state), each.final_from, *_paid(each.report)) for each in standings
+    ]
 
 
 def verify(session: Session) -> list[Checked]:
@@ -34,7 +37,9 @@ def verify(session: Session) -> list[Checked]:
         try:
             for verdict in verifier.verify(follower):
                 report = verdict.expected
-                checks.append(Checked(report.epoch, verdict.state, *_paid(report), list(verdict.differences)))
+                checks.append(
+                    Checked(report.epoch, EpochState(verdict.state), *_paid(report), list(verdict.differences))
+                )
         except TrepError as error:
             if not any(check.differences for check in checks):
                 raise

@@ -58,7 +58,7 @@ export function epochPage(number) {
   });
 
   const draw = whenChanged((epoch, record) => {
-    const lead = "Reporters vote on the outcomes, and oracles on the report. Only those who sit now are listed.";
+    const lead = "Reporters vote on the outcomes, and oracles on the report. The reporters are those who sat then.";
     fill(
       content,
       heading(title, neighbours(epoch.epoch)),
