@@ -14,11 +14,11 @@ import numpy as np
 
 from benchmarks.measure import Row, in_new_process, require_agreement, show
 from trep.files.measurements import read_measurements
-from trep.forecast.backtest import Rules, replay
+from trep.forecast.backtest import BacktestRules, replay
 from trep.forecast.merits import merits
 
 OBSERVERS, SERVERS, ROUNDS = 25, 50, 688
-RULES = Rules(epoch_length=14, pass_rate=0.8, reporters=5)
+RULES = BacktestRules(epoch_length=14, pass_rate=0.8, reporters=5)
 
 
 def write_rounds(path: Path, rounds: int) -> None:

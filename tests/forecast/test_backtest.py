@@ -5,10 +5,10 @@ import pytest
 
 from tests.support.measurements import KINDS, ROUNDS, history, measured
 from trep.files.measurements import read_measurements
-from trep.forecast.backtest import Measurements, Rules, replay
+from trep.forecast.backtest import BacktestRules, Measurements, replay
 from trep.forecast.merits import WARM_UP, Merit, even_split, merits
 
-RULES = Rules(ROUNDS, 0.8)
+RULES = BacktestRules(ROUNDS, 0.8)
 FORETOLD = ("members", "newcomers", "reputation", "chance", "average")
 
 
@@ -23,7 +23,10 @@ def judged(table, rules=RULES):
 
 @pytest.mark.parametrize(
     ("name", "rules", "average", "most_brier"),
-    [("seattle", Rules(14, 0.8, 5), (0.805, 0.1851), 1.02), ("uptime", Rules(6 * 3600, 0.95), (0.923, 0.0393), 0.95)],
+    [
+        ("seattle", BacktestRules(14, 0.8, 5), (0.805, 0.1851), 1.02),
+        ("uptime", BacktestRules(6 * 3600, 0.95), (0.923, 0.0393), 0.95),
+    ],
 )
 def test_on_real_measurements_reputation_and_the_forecast_keep_up_with_the_average(
     data, name, rules, average, most_brier
@@ -56,7 +59,7 @@ def test_where_failures_last_the_game_beats_the_average(kind):
 @pytest.mark.parametrize("kind", ["churn", "gaps"])
 @pytest.mark.parametrize("epoch", [0, 1, 3, 7])
 def test_no_round_of_an_epoch_or_a_later_one_changes_what_is_foretold_of_it(kind, epoch):
-    table, rules = history(kind, 12, 8, observers=5), Rules(ROUNDS, 0.8, reporters=3, asleep=0.5)
+    table, rules = history(kind, 12, 8, observers=5), BacktestRules(ROUNDS, 0.8, reporters=3, asleep=0.5)
     later, dice = table.time >= epoch * ROUNDS, np.random.default_rng(epoch)
     others = replace(
         table,
@@ -77,7 +80,7 @@ def test_a_user_does_not_see_the_last_tenth_of_an_epoch_in_time_for_the_next():
         health = np.ones((3 * ROUNDS, 2))
         health[first_failure : 2 * ROUNDS, 0] = 0
         table = replace(measured(health), seconds=np.full(health.size, np.nan))
-        return list(replay(table, Rules(ROUNDS, 1)))[2].reputation[0]
+        return list(replay(table, BacktestRules(ROUNDS, 1)))[2].reputation[0]
 
     assert next_reputation(2 * ROUNDS - 2) == 0.5
     assert next_reputation(2 * ROUNDS - 3) < 0.4

@@ -62,7 +62,7 @@ def test_a_post_route_answers_as_described(churn, document, path, body):
 def test_amounts_are_text_states_are_enums_and_fields_are_explained(document):
     schemas = document["components"]["schemas"]
     assert schemas["Member"]["properties"]["cumulative"]["type"] == "string"
-    assert "10^18" in schemas["Member"]["properties"]["score"]["description"]
+    assert "10^18" in schemas["Server"]["properties"]["score"]["description"]
     states = [each["properties"]["state"] for each in schemas.values() if "state" in each.get("properties", {})]
     assert len(states) >= 5
     assert all("enum" in schemas[state["$ref"].rpartition("/")[2]] for state in states)

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.proxy import Proxy
 from trep.chain.network import Network
+from trep.chain.rpc import endpoint
 from trep.chain.rpc.connection import Rpc
 from trep.client.client import Client
 from trep.client.session import Session
@@ -55,7 +56,8 @@ def test_each_epoch_lists_the_panel_that_sat_in_it(churn, through, faults):
     ]
 
 
-def test_with_pruned_logs_nobody_is_listed_who_may_not_have_sat(churn, through):
+def test_with_pruned_logs_nobody_is_listed_who_may_not_have_sat(churn, through, monkeypatch):
+    monkeypatch.setattr(endpoint, "FIRST_REST", 0.001)
     head = churn.game.network.rpc.block().number
 
     def pruned(request, forward):

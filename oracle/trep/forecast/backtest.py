@@ -42,7 +42,7 @@ class Measurements:
 
 
 @dataclass(frozen=True)
-class Rules:
+class BacktestRules:
     """The first `reporters` observers are the panel, and by default all. `asleep` is a share of all weight."""
 
     epoch_length: float
@@ -73,7 +73,7 @@ class Replayed(NamedTuple):
     average: Floats
 
 
-def replay(table: Measurements, rules: Rules) -> Iterator[Replayed]:
+def replay(table: Measurements, rules: BacktestRules) -> Iterator[Replayed]:
     servers, timeline = len(table.servers), _Timeline(table, rules.epoch_length)
     observers = range(len(table.observers))
     reporters = observers[: _panel_size(table, rules)]
@@ -108,7 +108,7 @@ def _in_epochs(time: Floats, epoch_length: float) -> Floats:
     return np.round(time / epoch_length, 10)
 
 
-def _panel_size(table: Measurements, rules: Rules) -> int:
+def _panel_size(table: Measurements, rules: BacktestRules) -> int:
     if len(table.servers) > MAX_SERVERS:
         raise InputError(f"The table has {len(table.servers):,} servers, and a game has at most {MAX_SERVERS:,}.")
     observers = len(table.observers)
@@ -167,7 +167,7 @@ class _Panel:
 class _Users:
     """The observers who endorse, each with the same weight, and after them the sleeper."""
 
-    def __init__(self, observers: range, rules: Rules) -> None:
+    def __init__(self, observers: range, rules: BacktestRules) -> None:
         self._observers = observers
         self._learners = [Learner(rules.pass_rate)] * len(observers)
         self._vectors = [b""] * (len(observers) + 1)

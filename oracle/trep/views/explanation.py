@@ -1,5 +1,6 @@
 """Where an account's reward or reputation came from in one epoch. Shares are floating point, and amounts exact."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,12 +15,22 @@ from trep.views.model import Amount, Model
 from trep.views.standings import Payout
 
 
-class Contribution(NamedTuple):
-    """A user's `share` of a server's pot. `account` is the user in a list of backers, and else the server."""
+@dataclass(frozen=True)
+class Share(Model):
+    """A user's share of a server's pot. The account is the user among backers, and the server among sources."""
 
-    account: bytes
+    address: str
+    name: str | None
     share: float
     performed: bool
+    """Whether the server performed, and so had a pot to share."""
+
+
+class Shares(NamedTuple):
+    """`order` has the indexes with a share, largest first. A page of a long list describes only a few of them."""
+
+    order: list[int]
+    describe: Callable[[int], Share]
 
 
 @dataclass(frozen=True)
@@ -69,10 +80,11 @@ def explanation(view: GameView, payout: Payout, account: bytes) -> Explanation:
     members, played = payout.members, payout.played
     as_user = as_server = None
     if account in members.users:
-        found = sources(view, payout, account)
-        as_user = AsUser([Source(*view.named(each.account), each.share, each.performed) for each in found])
+        order, describe = sources(view, payout, account)
+        as_user = AsUser([Source(each.address, each.name, each.share, each.performed) for each in map(describe, order)])
     if (server := members.servers.get(account)) is not None:
-        users = [Backer(*view.named(each.account), each.share) for each in backers(view, payout, account)]
+        order, describe = backers(view, payout, account)
+        users = [Backer(each.address, each.name, each.share) for each in map(describe, order)]
         as_server = AsServer(played.scores[server] / SCORE, played.performed[server], users)
     if not (as_user or as_server):
         raise InputError(f"{members.label(account)} was neither a user nor a server in epoch {played.epoch}.")
@@ -81,25 +93,30 @@ def explanation(view: GameView, payout: Payout, account: bytes) -> Explanation:
     return Explanation(*view.named(account), played.epoch, final, earned, pot, as_user, as_server)
 
 
-def backers(view: GameView, payout: Payout, account: bytes) -> list[Contribution]:
-    """The users who contributed to a server's reputation, largest first."""
-    if (server := payout.members.servers.get(account)) is None:
-        return []
+def backers(view: GameView, payout: Payout, account: bytes) -> Shares:
+    """The users who contributed to a server's reputation. The account must have been a server."""
+    snapshot, server = payout.members.snapshot, payout.members.servers[account]
     shares = contribution.backers(payout.graph, server, view.network.alpha_ppm)
-    users, performed = payout.members.snapshot.users, payout.played.performed[server]
-    return [Contribution(users[user], share, performed) for user, share in _largest_first(shares)]
+
+    def describe(user: int) -> Share:
+        backer = snapshot.accounts[snapshot.user_places[user]]
+        return Share(*view.named(backer), float(shares[user]), payout.played.performed[server])
+
+    return Shares(_largest_first(shares), describe)
 
 
-def sources(view: GameView, payout: Payout, account: bytes) -> list[Contribution]:
-    """The servers that a user contributed to, largest first."""
-    if (user := payout.members.users.get(account)) is None:
-        return []
-    shares = contribution.sources(payout.graph, user, view.network.alpha_ppm)
+def sources(view: GameView, payout: Payout, account: bytes) -> Shares:
+    """The servers that a user contributed to. The account must have been a user."""
     servers, performed = payout.members.snapshot.servers, payout.played.performed
-    return [Contribution(servers[server], share, performed[server]) for server, share in _largest_first(shares)]
+    shares = contribution.sources(payout.graph, payout.members.users[account], view.network.alpha_ppm)
+
+    def describe(server: int) -> Share:
+        return Share(*view.named(servers[server]), float(shares[server]), performed[server])
+
+    return Shares(_largest_first(shares), describe)
 
 
-def _largest_first(shares: Floats) -> list[tuple[int, float]]:
-    """Each share above zero, with its index."""
-    order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
-    return list(zip(order.tolist(), shares[order].tolist(), strict=True))
+def _largest_first(shares: Floats) -> list[int]:
+    """The indexes of the shares above zero."""
+    order: list[int] = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)].tolist()
+    return order

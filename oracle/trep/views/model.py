@@ -24,7 +24,8 @@ class Amount(int):
 class Model:
     """The base of each frozen dataclass that the API answers with.
 
-    In the OpenAPI document every field is then required, and a field's docstring is its description.
+    In the OpenAPI document every field is then required, and a field's docstring is its description in the class
+    that declares it.
     """
 
     __pydantic_config__: ClassVar[dict[str, bool]] = {

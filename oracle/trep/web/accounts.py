@@ -1,32 +1,18 @@
 """The routes for members and accounts: who they are, what they can claim, and where it came from."""
 
-from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
 
 from trep.views import accounts, explanation
 from trep.views.accounts import AccountWithProof, Member
-from trep.views.explanation import Contribution
-from trep.views.game_view import GameView
-from trep.views.model import Model
+from trep.views.explanation import Share
 from trep.views.servers import Showing, showings
 from trep.views.states import MemberRole
-from trep.web.inputs import Account, Page, Paging, Window
+from trep.web.inputs import Account, Page, Paging
 from trep.web.node import ThisNode
 
 router = APIRouter()
-
-
-@dataclass(frozen=True)
-class Share(Model):
-    """A user's share of a server's pot. It is floating point, so it explains a reward but is not the exact amount."""
-
-    address: str
-    name: str | None
-    share: float
-    performed: bool
-    """Whether the server performed, and so had a pot to share."""
 
 
 @router.get("/members")
@@ -62,18 +48,16 @@ def history(node: ThisNode, account: Account, window: Paging) -> Page[Showing]:
 def backers(node: ThisNode, account: Account, window: Paging) -> Page[Share]:
     """The users who contributed to a server's reputation in the last epoch that can be claimed, largest first."""
     view = node.view
-    payout = view.standings.payout
-    return _shares(view, window, explanation.backers(view, payout, account) if payout else [])
+    if not (payout := view.standings.payout) or account not in payout.members.servers:
+        return Page(total=0, items=[])
+    return window.page(*explanation.backers(view, payout, account))
 
 
 @router.get("/accounts/{address}/sources")
 def sources(node: ThisNode, account: Account, window: Paging) -> Page[Share]:
     """The servers that a user contributed to in the last epoch that can be claimed; those that paid come first."""
     view = node.view
-    payout = view.standings.payout
-    found = explanation.sources(view, payout, account) if payout else []
-    return _shares(view, window, sorted(found, key=lambda source: not source.performed))
-
-
-def _shares(view: GameView, window: Window, found: list[Contribution]) -> Page[Share]:
-    return window.page(found, lambda each: Share(*view.named(each.account), each.share, each.performed))
+    if not (payout := view.standings.payout) or account not in payout.members.users:
+        return Page(total=0, items=[])
+    order, describe = explanation.sources(view, payout, account)
+    return window.page(sorted(order, key=lambda server: not payout.played.performed[server]), describe)

@@ -50,13 +50,13 @@ def backtest(
     from trep.cli.plots import Plot
     from trep.files.hints import Hints
     from trep.files.measurements import read_measurements
-    from trep.forecast.backtest import Rules, count_epochs, replay
+    from trep.forecast.backtest import BacktestRules, count_epochs, replay
 
     try:
         length, is_duration = float(epoch_length), False
     except ValueError:
         length, is_duration = to_seconds(epoch_length, "--epoch-length, if it is not a number,"), True
-    rules, figure = Rules(length, pass_rate, reporters, asleep), plot and Plot(plot, panels=3)
+    rules, figure = BacktestRules(length, pass_rate, reporters, asleep), plot and Plot(plot, panels=3)
     table, first_time = read_measurements(file, note=note, hints=Hints.of(columns))
     if is_duration and first_time > _LATEST_UNIX_TIME:
         raise InputError("The times are too large to be in seconds; give --epoch-length as a number in their unit.")
