@@ -17,8 +17,8 @@ SOLC = next((ROOT / "tools" / "solc").iterdir())
 
 
 def _ships(path: Path) -> bool:
-    """Of the test doubles, only the stake token of development chains is in the package."""
-    return path.parent.name != "testing" or path.stem == "DevToken"
+    """Of the test doubles, only the tokens of development chains are in the package."""
+    return path.parent.name != "testing" or path.stem in ("DevToken", "DevDollar")
 
 
 def compiler_input() -> dict[str, Any]:

@@ -3,8 +3,9 @@ pragma solidity ^0.8.20;
 
 import {IERC20} from "@openzeppelin/contracts/token/ERC20/IERC20.sol";
 
-/// @title Pays cumulative Merkle claims by minting
+/// @title Pays cumulative Merkle claims
 /// @notice Leaves are OpenZeppelin's standard-v1 over `(address account, uint256 cumulative)`.
+/// `Distributor` mints what it pays. `IFundedDistributor` pays an existing token out of a fund.
 interface IDistributor {
     struct Claim {
         address account;
@@ -17,11 +18,11 @@ interface IDistributor {
     error NothingToClaim(address account);
     error MintLimitExceeded(uint256 limit);
 
-    /// @notice Anyone. Mints to `account` the part of `cumulative` that it has not had. Any final root will do.
-    /// @dev The token's `Transfer` from the zero address is the record of a claim.
+    /// @notice Anyone. Pays `account` the part of `cumulative` that it has not had. Any final root will do.
+    /// @dev With a minted coin, its `Transfer` from the zero address is the record of a claim.
     function claim(address account, uint256 cumulative, bytes32[] calldata proof) external;
 
-    /// @notice The same for many. Claims that are already paid are passed over, so nobody can front-run a batch.
+    /// @notice The same for many. Claims that are already paid are skipped, so nobody can front-run a batch.
     function claimMany(Claim[] calldata claims) external;
 
     /// @notice Settlement only. Opens a final root for claims.
@@ -30,13 +31,13 @@ interface IDistributor {
     /// @notice The only caller of `publish`.
     function SETTLEMENT() external view returns (address);
 
-    /// @notice The coin.
+    /// @notice The token that claims are paid in.
     function TOKEN() external view returns (IERC20);
 
-    /// @notice The largest total of any final report. The token's supply never exceeds it.
+    /// @notice The largest total of any final report. No more is ever paid, whether it is minted or not.
     function mintLimit() external view returns (uint256);
 
-    /// @notice Whether claims against a root are paid.
+    /// @notice Whether a final report has this root.
     function isFinal(bytes32 root) external view returns (bool);
 
     /// @notice What an account has been paid so far.

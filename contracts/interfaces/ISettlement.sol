@@ -46,7 +46,7 @@ interface ISettlement is IReputation, IRole {
     /// @notice Where final roots are paid.
     function DISTRIBUTOR() external view returns (IDistributor);
 
-    /// @notice One pot, in the token's smallest unit. A correct outcome mints at most two.
+    /// @notice One pot, in the token's smallest unit. A correct outcome pays at most two.
     function REWARD() external view returns (uint256);
 
     /// @notice The number of the arithmetic that reports must follow.

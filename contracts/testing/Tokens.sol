@@ -51,3 +51,65 @@ contract HookToken is DevToken {
         if (_target != address(0)) Address.functionCall(_target, _call);
     }
 }
+
+/// @title Refuses transfers to blocked accounts, in each of the ways that tokens do
+contract BlockingToken is DevToken {
+    enum Refusal {
+        None,
+        Revert,
+        ReturnFalse,
+        MoveAndReturnFalse,
+        BurnAllGas
+    }
+
+    mapping(address account => Refusal) private _refusals;
+
+    error Blocked();
+
+    function setRefusal(address account, Refusal refusal) external {
+        _refusals[account] = refusal;
+    }
+
+    function transfer(address to, uint256 amount) public override returns (bool) {
+        Refusal refusal = _refusals[to];
+        if (refusal == Refusal.Revert) revert Blocked();
+        if (refusal == Refusal.BurnAllGas) {
+            assembly {
+                invalid()
+            }
+        }
+        if (refusal != Refusal.ReturnFalse) super.transfer(to, amount);
+        return refusal == Refusal.None;
+    }
+}
+
+/// @title Charges the sender 1% on top of every transfer
+contract SurchargeToken is DevToken {
+    function transfer(address to, uint256 amount) public override returns (bool) {
+        _burn(msg.sender, amount / 100);
+        return super.transfer(to, amount);
+    }
+}
+
+/// @title Makes one call before it moves the coins of a transfer, and goes on if that fails
+contract EarlyHookToken is DevToken {
+    address private _target;
+    bytes private _call;
+
+    event Called(bool succeeded);
+
+    function setHook(address target, bytes calldata call) external {
+        (_target, _call) = (target, call);
+    }
+
+    function transfer(address to, uint256 amount) public override returns (bool) {
+        address target = _target;
+        delete _target;
+        if (target != address(0)) {
+            // solhint-disable-next-line avoid-low-level-calls
+            (bool succeeded,) = target.call(_call);
+            emit Called(succeeded);
+        }
+        return super.transfer(to, amount);
+    }
+}

@@ -25,6 +25,11 @@ def from_units(amount: int, decimals: int = 18, places: int = 6) -> str:
     return f"{whole:,}.{shown}".rstrip("0").rstrip(".")
 
 
+def exactly(amount: int, decimals: int) -> str:
+    """Every digit, and no separator between thousands: for a file that a program reads."""
+    return "-" * (amount < 0) + from_units(abs(amount), decimals, decimals).replace(",", "")
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 

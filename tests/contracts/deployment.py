@@ -33,7 +33,7 @@ def refused(error, *values):
 
 
 class Deployment:
-    def __init__(self, *, stake_token=None, sealed=False, crowded=False, seats=1, threshold=1):
+    def __init__(self, *, stake_token=None, reward_token=None, sealed=False, crowded=False, seats=1, threshold=1):
         self.owner, self.registrar, self.reporter, self.guardian, self.stranger = accounts[:5]
         self.oracles, self.users = accounts[5:9], accounts[9:12]
         self.servers = [address(number) for number in range(3)]
@@ -48,9 +48,14 @@ class Deployment:
             self.game = brownie.SealedGame.deploy(self.registry, ALPHA, self.reporter, REVEAL, owner)
         else:
             self.game = brownie.PlainGame.deploy(self.registry, ALPHA, self.reporter, owner)
-        self.settlement = brownie.Settlement.deploy(self.game, REWARD, "Trust", "TRUST", owner)
-        self.distributor = brownie.Distributor.at(self.settlement.DISTRIBUTOR())
-        self.token = brownie.Token.at(self.distributor.TOKEN())
+        if reward_token:
+            self.funder, self.token = self.oracles[-1], reward_token
+            self.settlement = brownie.FundedSettlement.deploy(self.game, REWARD, reward_token, self.funder, owner)
+            self.distributor = brownie.FundedDistributor.at(self.settlement.DISTRIBUTOR())
+        else:
+            self.settlement = brownie.Settlement.deploy(self.game, REWARD, "Trust", "TRUST", owner)
+            self.distributor = brownie.Distributor.at(self.settlement.DISTRIBUTOR())
+            self.token = brownie.Token.at(self.distributor.TOKEN())
         members = self.oracles[:seats]
         self.quorum = brownie.Quorum.deploy(self.settlement, members, threshold, WINDOW, self.guardian, owner)
         self.settlement.offerRole(self.quorum, owner)
@@ -69,6 +74,9 @@ class Deployment:
         for user in self.users:
             self.stake_token.mint(user, FUNDS, by(user))
             self.stake_token.approve(self.registry, 2**256 - 1, by(user))
+
+    def fund(self, amount):
+        self.token.mint(self.distributor, amount, by(self.stranger))
 
     def go_to(self, epoch, seconds=0):
         """Mine a block at exactly this time. A `.call` then runs at that second, and a transaction soon after."""

@@ -10,7 +10,7 @@ from brownie import accounts, chain, history
 from eth_utils import keccak
 
 from tests.contracts.deployment import EPOCH, REVEAL, REWARD, UNIT, Deployment, by
-from tests.contracts.formats import SERVER, address, commitment, even_vector, leaf, parent, scores
+from tests.contracts.formats import SERVER, Tree, address, commitment, even_vector, leaf, parent, scores
 from tests.contracts.signing import authorize, packed
 
 SNAPSHOT = Path(__file__).with_name("gas.json")
@@ -47,6 +47,30 @@ def settling():
         trep.close_window()
         yield f"finalize {servers} scores", trep.quorum.finalize(report, by(trep.stranger))
         yield f"{turn}, with 20 steps", trep.distributor.claim(claimant, amount, proof, by(trep.stranger))
+    yield from small_claims(trep, "")
+
+
+def funded_game():
+    """The same claims as in `settling`. Each is the first against its root, which costs the most."""
+    trep = Deployment(reward_token=brownie.DevDollar.deploy(by(accounts[0]))).populate()
+    trep.fund(10 * REWARD)
+    claimant, proof = address("claimant"), [keccak(step) for step in range(20)]
+    for turn, amount in ("the first claim of all", REWARD), ("a later claim", 2 * REWARD):
+        trep.settle(trep.play(root=reduce(parent, proof, leaf(claimant, amount)), total=amount))
+        yield f"{turn}, with 20 steps, funded", trep.distributor.claim(claimant, amount, proof, by(trep.stranger))
+    yield from small_claims(trep, ", funded")
+
+
+def small_claims(trep, kind):
+    """Short proofs and batches, where a funded claim's extra gas weighs the most."""
+    claimant, crowd = address("claimant"), [address(f"claimant {number}") for number in range(8)]
+    trep.settle(trep.play({claimant: 3 * REWARD}))
+    yield f"a later claim, with no step{kind}", trep.distributor.claim(claimant, 3 * REWARD, [], by(trep.stranger))
+    for amount in 1, 2:
+        tree = Tree({claimant: 3 * REWARD} | dict.fromkeys(crowd, amount))
+        trep.settle(trep.play(tree.amounts))
+        receipt = trep.distributor.claimMany(list(map(tree.claim, crowd)), by(trep.stranger))
+    yield f"eight later claims in a batch{kind}", receipt
 
 
 def open_game():
@@ -63,7 +87,8 @@ def open_game():
 
 @pytest.fixture(scope="module")
 def gas():
-    return {work: receipt.gas_used for play in (endorsing, settling, open_game) for work, receipt in play()}
+    games = endorsing, settling, funded_game, open_game
+    return {work: receipt.gas_used for play in games for work, receipt in play()}
 
 
 def test_gas_is_as_in_the_snapshot(gas, request):
@@ -75,3 +100,9 @@ def test_gas_is_as_in_the_snapshot(gas, request):
 def test_gas_is_within_the_limits(gas):
     assert gas["endorse 16 entries"] <= 48_000
     assert gas["the first claim of all, with 20 steps"] <= 115_000
+
+
+def test_a_funded_claim_costs_at_most_a_fifth_more_than_a_minted_one(gas):
+    ratios = [gas[work] / gas[work.removesuffix(", funded")] for work in gas if work.endswith(", funded")]
+    assert len(ratios) == 4
+    assert max(ratios) <= 1.2

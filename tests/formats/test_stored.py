@@ -69,7 +69,7 @@ def test_a_journal_remembers_its_votes(stored):
 
 @pytest.mark.parametrize(
     ("version", "cause"),
-    [("3", "upgrade trep"), ('"1"', "damaged"), ("true", "damaged"), ('2, "version": 1', "damaged")],
+    [("4", "upgrade trep"), ('"1"', "damaged"), ("true", "damaged"), ('2, "version": 1', "damaged")],
 )
 def test_a_version_is_one_whole_number_that_this_release_knows(stored, version, cause):
     path = stored / "deployment.json"

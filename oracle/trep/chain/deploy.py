@@ -7,7 +7,7 @@ from trep.chain.contracts.distributor import Distributor
 from trep.chain.contracts.game import GameContract, PlainGame, SealedGame
 from trep.chain.contracts.quorum import Quorum
 from trep.chain.contracts.registry import AdmissionRegistry, Registry, StakeRegistry
-from trep.chain.contracts.settlement import SettlementContract
+from trep.chain.contracts.settlement import FundedSettlement, SettlementContract
 from trep.chain.deployment import Deployment
 from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
@@ -15,7 +15,7 @@ from trep.chain.transactions.logbook import Logbook
 from trep.chain.transactions.sender import Sender
 from trep.progress import Progress, silent
 
-_CLOCK_ERROR = 60  # The contracts refuse a genesis that lies ahead.
+_CLOCK_ERROR = 60  # Seconds that our clock may be ahead. The contracts refuse a genesis in the future.
 
 
 def deploy(sender: Sender, terms: Terms, progress: Progress = silent, book: Logbook | None = None) -> Deployment:
@@ -42,7 +42,13 @@ def deploy(sender: Sender, terms: Terms, progress: Progress = silent, book: Logb
         seat_panel(sender, game, terms.reporters, terms.reporter_threshold, book)
 
     progress("Deploying", 2, 4)
-    settlement = book.deploy(sender, SettlementContract.creation(game.address, terms.reward, terms.name, terms.symbol))
+    pays = game.address, terms.reward
+    settlement: SettlementContract
+    if terms.reward_token:
+        funder = NOBODY if terms.funder == "nobody" else terms.funder or deployer
+        settlement = book.deploy(sender, FundedSettlement.creation(*pays, terms.reward_token, funder))
+    else:
+        settlement = book.deploy(sender, SettlementContract.creation(*pays, terms.name, terms.symbol))
     distributor = Distributor(rpc, settlement.distributor)
 
     progress("Deploying", 3, 4)
@@ -64,7 +70,8 @@ def deploy(sender: Sender, terms: Terms, progress: Progress = silent, book: Logb
         "token": distributor.token,
     }
     local_rpc = rpc.label if rpc.client else None
-    return Deployment(rpc.chain_id, start_block, genesis, bool(terms.stake_token), contracts, local_rpc)
+    staked, funded = bool(terms.stake_token), bool(terms.reward_token)
+    return Deployment(rpc.chain_id, start_block, genesis, staked, contracts, local_rpc, funded)
 
 
 def _start(rpc: Rpc) -> list[int]:

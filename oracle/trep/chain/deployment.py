@@ -9,10 +9,11 @@ from eth_utils.address import is_address, to_checksum_address
 from trep.errors import InputError
 from trep.formats import Format, to_text
 
-FORMAT = Format("trep-deployment", 2, "deployment file")
+FORMAT = Format("trep-deployment", 3, "deployment file")
 CONTRACTS = ("registry", "game", "settlement", "quorum", "distributor", "token")
-"""Those of version 1. Version 2 has a referee, and a quorum only if the game began with one."""
+"""Those of version 1. Later versions have a quorum, a referee or both."""
 
+_NUMBERS = {"chain_id": int, "start_block": int, "genesis": int, "staked": bool, "funded": bool}
 _LOOPBACK = re.compile(r"http://(127\.0\.0\.1|localhost):\d+/?")
 
 
@@ -26,6 +27,7 @@ class Deployment:
     staked: bool
     contracts: dict[str, str]
     local_rpc: str | None = None
+    funded: bool = False
 
     def __post_init__(self) -> None:
         if not _LOOPBACK.fullmatch(str(self.local_rpc)):
@@ -33,12 +35,16 @@ class Deployment:
 
     @property
     def identity(self) -> str:
-        """With the genesis, because a restarted development chain gives out the same addresses again."""
+        """Includes the genesis, because a restarted development chain gives out the same addresses again."""
         return f"{self.chain_id}-{self.contracts['settlement']}-{self.genesis}"
 
     def to_json(self) -> dict[str, object]:
-        """A release that knows no referee could not guard this game, so it is told to upgrade."""
-        return FORMAT.stamp(asdict(self), 2 if "referee" in self.contracts else 1)
+        """In the oldest version that describes the game, so that only a release that would misread it must upgrade."""
+        fields = asdict(self)
+        if self.funded:
+            return FORMAT.stamp(fields, 3)
+        del fields["funded"]
+        return FORMAT.stamp(fields, 2 if "referee" in self.contracts else 1)
 
     def to_text(self) -> str:
         return to_text(self.to_json())
@@ -50,12 +56,14 @@ class Deployment:
                 f"There is no deployment file at {path}; run `trep deploy`, or name one with --deployment."
             )
         fields = FORMAT.load(path)
-        for name, kind in ("chain_id", int), ("start_block", int), ("genesis", int), ("staked", bool):
+        if fields["version"] < 3:
+            fields["funded"] = False
+        for name, kind in _NUMBERS.items():
             if type(fields.get(name)) is not kind or not 0 <= fields[name] < (2**256 if name == "chain_id" else 2**40):
                 raise InputError(f'{path} is damaged: "{name}" is missing or wrong.')
         contracts = fields["contracts"] if isinstance(fields.get("contracts"), dict) else {}
         names = list(CONTRACTS)
-        if fields["version"] > 1:
+        if fields["version"] == 2 or (fields["version"] > 2 and "referee" in contracts):
             names = [name for name in (*CONTRACTS, "referee") if name != "quorum" or name in contracts]
         for name in names:
             if not is_address(contracts.get(name)):
@@ -67,4 +75,5 @@ class Deployment:
             fields["staked"],
             {name: to_checksum_address(contracts[name]) for name in names},
             fields.get("local_rpc"),
+            fields["funded"],
         )

@@ -3,13 +3,14 @@
 from contextlib import suppress
 from functools import cached_property
 
+from trep.amounts import from_units
 from trep.chain.clock import ChainTime, read_time
-from trep.chain.contracts.distributor import Distributor
+from trep.chain.contracts.distributor import Distributor, FundedDistributor
 from trep.chain.contracts.game import GameContract, PlainGame, SealedGame
 from trep.chain.contracts.quorum import Quorum
 from trep.chain.contracts.referee import Referee
 from trep.chain.contracts.registry import AdmissionRegistry, Registry, StakeRegistry
-from trep.chain.contracts.settlement import SettlementContract
+from trep.chain.contracts.settlement import FundedSettlement, SettlementContract
 from trep.chain.contracts.token import Token
 from trep.chain.deployment import Deployment
 from trep.chain.errors import Reverted, Unavailable, WrongChain
@@ -27,8 +28,8 @@ class Network:
         self.deployment = deployment
         address = deployment.contracts
         rpc.connect(deployment.chain_id)
-        self.settlement = SettlementContract(rpc, address["settlement"])
-        self.distributor = Distributor(rpc, address["distributor"])
+        self.settlement = (FundedSettlement if deployment.funded else SettlementContract)(rpc, address["settlement"])
+        self.distributor = (FundedDistributor if deployment.funded else Distributor)(rpc, address["distributor"])
         self.token = Token(rpc, address["token"])
         self.registry: Registry = (StakeRegistry if deployment.staked else AdmissionRegistry)(rpc, address["registry"])
         self.game: GameContract = PlainGame(rpc, address["game"])
@@ -48,7 +49,7 @@ class Network:
         """Either is an `Arbiter`. The owner may have replaced the one in the deployment file."""
         address = self.settlement.role_holder()
         if address not in self._referees and address != self.deployment.contracts.get("quorum"):
-            # Only a yes is kept, so that one bad answer cannot blind an oracle to its duels.
+            # Only a referee is cached: after one wrong answer, an oracle would otherwise ignore its duels for good.
             with suppress(Reverted):
                 if (referee := Referee(self.rpc, address)).code() and referee.bond:
                     self._referees[address] = referee
@@ -103,6 +104,20 @@ class Network:
     def time(self) -> ChainTime:
         return read_time(self.rpc)
 
+    @property
+    def decimals(self) -> int:
+        return self.token.decimals if self.deployment.funded else COIN_DECIMALS
+
+    def coins(self, amount: int) -> str:
+        """An amount of the reward token for people to read, such as "12.5 USDC"."""
+        return f"{from_units(amount, self.decimals)} {self.symbol}"
+
+    @property
+    def fund(self) -> FundedDistributor:
+        if not isinstance(self.distributor, FundedDistributor):
+            raise TrepError("This game mints its own coin, so it has no fund; see `trep deploy --reward-token`.")
+        return self.distributor
+
     def now(self) -> int:
         """An estimate, to show. Use `time` to decide that something is too late, or that a secret may be sent."""
         return self.rpc.now()
@@ -132,6 +147,7 @@ class Network:
             self.settlement.game == self.game.address
             and self.settlement.distributor == self.distributor.address
             and self.distributor.token == self.token.address
+            and (not self.deployment.funded or self.distributor.answers("FUNDER"))
             and self.game.registry == self.registry.address
             and self.game.genesis == self.deployment.genesis
         )

@@ -14,6 +14,9 @@ class Terms:
     of one `reporter`, make a panel. With `disputes` the arbiter is a referee, which takes a `bond` in wei and gives
     each side of a duel a `clock`. The `challenge_window` is by default an hour, or four with `disputes`. An `owner` is
     offered every contract's ownership, and "nobody" renounces it.
+
+    With a `reward_token`, the game pays that ERC-20 out of a fund and mints no coin, so `name` and `symbol` are not
+    used. The `funder` may take back what nobody can be owed, and "nobody" means that nothing is ever taken back.
     """
 
     epoch_length: int = 86_400
@@ -36,10 +39,12 @@ class Terms:
     bond: int = 10**18
     clock: int = 6 * 3_600
     owner: str | None = None
+    reward_token: str | None = None
+    funder: str | None = None
 
     @property
     def window(self) -> int:
-        """Under a referee an oracle's absence can cost the budget, so its operator gets time to mend it."""
+        """Longer under a referee, where a wrong report becomes final if no oracle is running to dispute it."""
         default = 4 * 3_600 if self.disputes else 3_600
         return default if self.challenge_window is None else self.challenge_window
 
@@ -56,9 +61,9 @@ class Terms:
             (0 <= self.reveal_length < self.epoch_length, "The time to reveal must be shorter than an epoch."),
             (0 <= self.window < 2**32, "The challenge window must be under 136 years."),
             (MIN_ALPHA_PPM <= self.alpha_ppm <= MAX_ALPHA_PPM, "Alpha must be from 0.001 to 0.999."),
-            (0 < self.reward < 2**128, "The reward must be above zero and below 3e20 coins."),
+            (0 < self.reward < 2**128, "The reward must be above zero and below 3e20 coins of 18 decimals."),
             (0 < self.stake_unit < 2**224, "The unit of stake must be above zero, and fit 224 bits."),
-            (len(self.name.encode()) < 32, "The coin's name holds at most 31 bytes."),
+            (self.reward_token or len(self.name.encode()) < 32, "The coin's name holds at most 31 bytes."),
             (len(set(self.oracles)) == len(self.oracles) <= 32, "There can be at most 32 oracles, each named once."),
             (self.threshold in (None, *range(1, oracles + 1)), f"The threshold must be from 1 to {oracles}."),
             (not (self.disputes and has_seats), "A referee has no oracles, threshold or guardian: anyone may propose."),
@@ -67,6 +72,8 @@ class Terms:
             (0 < self.clock < 2**32, "The clock must be from a second to 136 years."),
             (not (self.reporter and self.reporters), "Give one reporter or a panel of reporters, not both."),
             (self.reporter_threshold is None or self.reporters, "A reporters' threshold needs two or more reporters."),
+            (self.reward_token or not self.funder, "A game that mints its coin has no funder; name a reward token."),
+            ("" not in (self.reward_token, self.funder), "The address of the reward token or the funder is empty."),
         ):
             if not holds:
                 raise Malformed(rule)

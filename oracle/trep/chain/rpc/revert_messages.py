@@ -115,6 +115,15 @@ SENTENCES = {
     "InvalidProof": "The proof does not lead to a final root.",
     "NothingToClaim": "{0} has nothing to claim.",
     "MintLimitExceeded": "The claim would mint more than the final reports allow; run `trep verify`.",
+    # The fund
+    "InvalidRewardToken": "The reward token must be a contract.",
+    "NotCovered": "The fund has not yet received that epoch's whole total; `trep status` shows what it covers.",
+    "CoveredTotalExceeded": "The claim would pay more than the covered reports allow; run `trep verify`.",
+    "TransferRefused": "The token refused to pay {0}, which may be blocked by it. The amount is still owed.",
+    "NotAllowed": "Only {0} may do that.",
+    "NoNotice": "The funder has no notice, or it has lapsed; give one with `trep fund --notice`.",
+    "NoticeNotOver": "The funder's notice has not ended; `trep fund` shows when it does.",
+    "FundReserved": "That part of the fund is owed, or may be owed for epochs that are not final yet.",
     # Proof of Reputation
     "InvalidCommitteeSize": "A committee has from 1 to {0} members.",
     "AttemptOutlastsEpoch": "A slot must have a length, and the clean slots and one more must fit an epoch.",

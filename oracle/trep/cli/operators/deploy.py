@@ -17,7 +17,7 @@ from trep.errors import Malformed
 if TYPE_CHECKING:
     from trep.client.client import Client
 
-_ROLES, _OPEN = "Roles (the deployer's by default)", "Open games"
+_ROLES, _OPEN, _FUNDED = "Roles (the deployer's by default)", "Open games", "Funded games"
 
 
 def deploy(
@@ -26,10 +26,22 @@ def deploy(
     challenge_window: Annotated[
         str, Option(metavar="TIME", help="How long a report can be challenged. With --disputes the default is 4h.")
     ] = "1h",
-    reward: Annotated[str, Option(metavar="COINS", help="One pot. A server that performs mints two.")] = "100",
+    reward: Annotated[str, Option(metavar="COINS", help="One pot. A server that performs pays two.")] = "100",
     alpha: Alpha = DEFAULT_ALPHA_PPM / PPM,
     name: Annotated[str, Option(metavar="TEXT", help="The coin's name.")] = "Game of Trust",
     symbol: Annotated[str, Option(metavar="TEXT", help="The coin's symbol.")] = "TREP",
+    reward_token: Annotated[
+        str | None,
+        Option(metavar="ADDRESS", help="Pay this ERC-20 from a fund; `dev` makes one.", rich_help_panel=_FUNDED),
+    ] = None,
+    funder: Annotated[
+        str | None,
+        Option(
+            metavar="ADDRESS",
+            help="May take back what is not owed. By default the deployer; or `nobody`.",
+            rich_help_panel=_FUNDED,
+        ),
+    ] = None,
     stake_token: Annotated[
         str | None,
         Option(metavar="ADDRESS", help="Users enter by locking this; `dev` makes a test token.", rich_help_panel=_OPEN),
@@ -88,16 +100,18 @@ def deploy(
         raise Malformed("A sealed game needs some time to reveal; set it with --reveal-length.")
     if not disputes and (bond, clock) != (None, None):
         raise Malformed("--bond and --clock are a referee's; add --disputes.")
-    source = context.get_parameter_source("challenge_window")
-    wei, seconds, window = parse(bond, clock, None if source and source.name == "DEFAULT" else challenge_window)
+    if reward_token and (_is_given(context, "name") or _is_given(context, "symbol")):
+        raise Malformed("--name and --symbol are those of a new coin, and --reward-token has its own.")
+    wei, seconds, window = parse(bond, clock, challenge_window if _is_given(context, "challenge_window") else None)
     chain = Rpc(endpoints(rpc))
+    decimals = deploying.decimals_of(reward_token, chain, "reward") if reward_token else COIN_DECIMALS
     panel = tuple(reporter) if reporter and len(reporter) > 1 else ()
     terms = Terms(
         epoch_length=length,
         reveal_length=reveal,
         challenge_window=window,
         alpha_ppm=alpha_to_ppm(alpha),
-        reward=to_units(reward, COIN_DECIMALS, "--reward"),
+        reward=to_units(reward, decimals, "--reward"),
         name=name,
         symbol=symbol,
         registrar=registrar,
@@ -111,6 +125,8 @@ def deploy(
         bond=wei,
         clock=seconds,
         owner=owner,
+        reward_token=reward_token,
+        funder=funder,
     )
     if stake_token:
         unit = to_units(stake_unit, deploying.decimals_of(stake_token, chain), "--stake-unit")
@@ -125,20 +141,29 @@ def deploy(
     else:
         addresses = [(job, contract.address) for job, contract in client.contracts().items()]
         show_table(f"Deployed on chain {chain.chain_id}", ["contract", "address"], addresses)
-        show_table("Fixed for good", ["term", "value"], _in_words(client), "`trep role` shows what can change hands.")
+        show_table(
+            "Fixed for good", ["term", "value"], _in_words(client, decimals), "`trep role` shows what can change hands."
+        )
     if owner and client.roles().owners == [sender.address] != [address_in(owner, chain)]:
         note(f"{sender.address} stays the owner until the new one runs `trep role accept owner`.")
-    note(f"Wrote {deployment}. Epoch {network.epoch()} has begun; next, `trep register` the members.")
+    steps = "`trep register` the members" + ", and `trep fund` the game" * bool(reward_token)
+    note(f"Wrote {deployment}. Epoch {network.epoch()} has begun; next, {steps}.")
+
+
+def _is_given(context: Context, option: str) -> bool:
+    source = context.get_parameter_source(option)
+    return not source or source.name != "DEFAULT"
 
 
 def _fields(terms: Terms) -> dict[str, object]:
     names = "epoch_length", "reveal_length", "challenge_window", "alpha_ppm", "name", "symbol", "stake_token"
     amounts = {"reward": str(terms.reward), "stake_unit": terms.stake_token and str(terms.stake_unit)}
     referee = {"bond": str(terms.bond), "clock": terms.clock} if terms.disputes else {}
-    return {name: getattr(terms, name) for name in names} | amounts | referee
+    fund = {"reward_token": terms.reward_token, "funder": terms.funder} if terms.reward_token else {}
+    return {name: getattr(terms, name) for name in names} | amounts | referee | fund
 
 
-def _in_words(client: "Client") -> list[tuple[str, str]]:
+def _in_words(client: "Client", decimals: int) -> list[tuple[str, str]]:
     terms, entry = client.terms(), "admitted by the registrar"
     if terms.stake_token:
         token = client.stake_token()
@@ -146,13 +171,15 @@ def _in_words(client: "Client") -> list[tuple[str, str]]:
     sealing = (
         f"sealed; revealed in an epoch's last {in_words(terms.reveal_length)}" if terms.reveal_length else "public"
     )
+    pot, verb = from_units(terms.reward, decimals, decimals), "pays" if terms.reward_token else "mints"
     return [
         ("epoch length", in_words(terms.epoch_length)),
         ("challenge window", in_words(terms.window)),
         *([("bond", f"{from_units(terms.bond, places=18)} ETH"), ("clock", in_words(terms.clock))] * terms.disputes),
-        ("reward", f"{from_units(terms.reward, places=18)} {terms.symbol} a pot; a server that performs mints two"),
+        ("reward", f"{pot} {terms.symbol} a pot; a server that performs {verb} two"),
         ("alpha", f"{terms.alpha_ppm / PPM:g}"),
         ("coin", f"{terms.name} ({terms.symbol})"),
+        *([("funder", terms.funder)] if terms.funder else []),
         ("users", entry),
         ("endorsements", sealing),
     ]

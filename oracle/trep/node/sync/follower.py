@@ -102,9 +102,11 @@ class Follower:
         return Ledger(accounts, self.store.cumulative(epoch))
 
     def claimable_result(self) -> EpochResult | None:
-        """The latest result whose root the distributor pays. That is the last final one, unless that is wrong."""
+        """The latest result whose root the distributor pays: the last final one, unless it is wrong or not covered."""
+        distributor = self.network.distributor
+        payable = distributor.payable_total()
         result = self.store.last_result(up_to=self.network.settlement.last_final())
-        while result and not self.network.distributor.is_final(result.report.root):
+        while result and not (result.report.total <= payable and distributor.is_final(result.report.root)):
             result = self.store.last_result(up_to=result.epoch - 1)
         return result
 
