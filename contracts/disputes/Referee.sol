@@ -154,10 +154,11 @@ contract Referee is IReferee {
         for (uint256 i = 0; i < page.length; ++i) page[i] = _proposals[ids[skipped + i]];
     }
 
-    function contestOf(uint32 epoch, bytes32 parent) external view returns (Contest memory contest) {
+    function contestOf(uint32 epoch, bytes32 parent) external view returns (Contest memory) {
         Tally storage tally = _tallies[epoch][parent];
-        contest = tally.contest;
+        Contest memory contest = tally.contest;
         if (!tally.isEmpty() && !_isOver(epoch)) contest.closes = _closes(tally, parent);
+        return contest;
     }
 
     function duelOf(ProposalId one, ProposalId other) external view returns (Duel memory) {

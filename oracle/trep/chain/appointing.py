@@ -1,5 +1,6 @@
 """Giving a role to a new contract (a panel, a quorum or a referee), and handing over the ownership of a game."""
 
+import logging
 from collections.abc import Iterable, Sequence
 
 from trep.chain.contracts.base import NOBODY
@@ -13,6 +14,8 @@ from trep.chain.contracts.settlement import SettlementContract
 from trep.chain.terms import Terms
 from trep.chain.transactions.logbook import Logbook
 from trep.chain.transactions.sender import Receipt, Sender
+
+log = logging.getLogger(__name__)
 
 
 def appoint_referee(
@@ -34,7 +37,14 @@ def seat_panel(
     owner: Sender, game: GameContract, reporters: Sequence[str], threshold: int | None, book: Logbook
 ) -> list[Receipt]:
     """Deploys a panel and hands it the reporter's role."""
-    panel = book.deploy(owner, PanelContract.creation(game.address, reporters, checked_threshold(reporters, threshold)))
+    threshold = checked_threshold(reporters, threshold)
+    if (blockers := len(reporters) - threshold + 1) < threshold:
+        log.warning(
+            "A server needs %d of this panel's %d votes, so as few as %d of its members can fail every server. A "
+            "majority of an odd number has no such gap.",
+            *(threshold, len(reporters), blockers),
+        )
+    panel = book.deploy(owner, PanelContract.creation(game.address, reporters, threshold))
     return [
         book.send(owner, "offer reporter", game.offer_role(panel.address)),
         book.send(owner, "become reporter", panel.become_reporter()),

@@ -42,11 +42,13 @@ class Contest(Model):
 
     epoch: int
     closes: int
-    """When entry closes."""
+    """When entry closes. While `awaits_parent`, the earliest that it can."""
     bond: Amount
     """In wei."""
     proposals: list[Proposal]
     duels: list[Duel]
+    awaits_parent: bool = False
+    """Whether entry stays open because an earlier epoch is not final."""
 
 
 def contests(view: GameView) -> list[Contest]:
@@ -62,7 +64,8 @@ def _contest(check: ReportCheck) -> Contest | None:
     places = {proposal.id: place for place, proposal in enumerate(contest.proposals)}
     proposals = [Proposal(each.proposer, contest.is_right(each), each.live) for each in contest.proposals]
     duels = [_duel(duel, places) for duel in check.duels]
-    return Contest(check.expected.epoch, contest.closes or 0, Amount(contest.bond), proposals, duels)
+    epoch, bond = check.expected.epoch, Amount(contest.bond)
+    return Contest(epoch, contest.closes or 0, bond, proposals, duels, contest.awaits_parent)
 
 
 def _duel(duel: DuelState, places: dict[bytes, int]) -> Duel:

@@ -11,6 +11,7 @@ from trep.chain.contracts.referee import Referee
 from trep.chain.contracts.role import RoleContract
 from trep.chain.network import Network
 from trep.chain.schedule import in_words
+from trep.node.duels.bonds import old_referee_warning
 from trep.views.game_view import GameView, once_per_block
 from trep.views.model import Model
 from trep.views.states import TrustedRole
@@ -33,7 +34,7 @@ class Trusted(Model):
 @once_per_block
 def trusted(view: GameView) -> list[Trusted]:
     network, arbiter = view.network, view.network.arbiter
-    reports = _referee(arbiter) if isinstance(arbiter, Referee) else _quorum(arbiter)
+    reports = _referee(network, arbiter) if isinstance(arbiter, Referee) else _quorum(arbiter)
     return [*reports, *_owners(network), *_reporter(network), *_registrar(network)]
 
 
@@ -43,14 +44,14 @@ def owned_contracts(network: Network) -> dict[str, RoleContract]:
     return contracts if isinstance(arbiter := network.arbiter, Referee) else contracts | {"guardian": arbiter}
 
 
-def _referee(referee: Referee) -> Iterator[Trusted]:
+def _referee(network: Network, referee: Referee) -> Iterator[Trusted]:
     window, clock = in_words(referee.challenge_window), in_words(referee.clock)
     sentence = (
         "No oracle in particular: anyone can be one, and one honest oracle makes the right report final. But one must "
         f"be watching, with gas and a bond of {from_units(referee.bond)} ETH: it has {window} to object, and {clock} "
         "for its moves."
     )
-    yield Trusted(TrustedRole.ORACLE, [], sentence)
+    yield Trusted(TrustedRole.ORACLE, [], " ".join(filter(None, [sentence, old_referee_warning(network)])))
 
 
 def _quorum(quorum: Quorum) -> Iterator[Trusted]:

@@ -104,20 +104,20 @@ def test_undisputed_epochs_overlap_and_take_two_transactions_each_and_no_trace(a
     arena.finish(2)
     node = arena.node()
     assert [standing.state for standing in node.run_pass()] == ["pending"] * 3
+    for _ in range(2):  # Each is final one grace period after the one before it.
+        arena.wait(WINDOW)
+        node.run_pass()
     arena.wait(WINDOW)
     arena.assert_won(node, 0, epochs=3)
     assert arena.rpc.quantity("eth_getTransactionCount", arena.honest, "latest") == 6
 
 
-def test_an_oracle_short_of_a_second_bond_says_so_and_fights_on(arena):
-    arena.finish()
-    liar, node = arena.liar(), arena.node()
-    arena.rpc.request("anvil_setBalance", arena.honest, hex(BOND * 3 // 2))
-    for _ in range(2):
-        with pytest.raises(ChainError, match="the bond and gas for epoch 2 take more than 1"):
-            node.run_pass()
-        arena.answer([liar])
-    assert arena.duel(liar).cuts == 3
+def test_an_oracle_short_of_a_bond_says_so(arena):
+    node = arena.node()
+    arena.give(BOND // 2)
+    with pytest.raises(ChainError, match="the bond and gas for epoch 1 take more than 1"):
+        node.run_pass()
+    assert "could not answer a thief" in node.problem
 
 
 def test_bonds_come_back_from_a_referee_that_has_been_replaced(arena):

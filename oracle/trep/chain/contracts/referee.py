@@ -19,7 +19,7 @@ from trep.chain.rpc.logs import LogReader
 
 PARTS = 16
 CUTS = 15
-"""Each cut makes `PARTS` stretches, and so many cuts lead from a whole trace to single steps."""
+"""Each cut splits a stretch into `PARTS`. It takes `CUTS` cuts to get from a whole trace to single steps."""
 
 _PAGE = 256
 _LIVE = 1
@@ -50,7 +50,7 @@ class BondedProposal(NamedTuple):
 
 
 class DuelClaim(NamedTuple):
-    """One side's word that `states[i]` is the state after `first + i * stride` steps."""
+    """One side's assertion that `states[i]` is the state after `first + i * stride` steps."""
 
     first: int
     stride: int
@@ -85,7 +85,7 @@ class DuelState(NamedTuple):
 
     @property
     def steps(self) -> range:
-        """Those that are still in dispute."""
+        """The steps that are still in dispute."""
         return range(self.first, self.first + self.stride * (PARTS if self.cuts else 1))
 
 
@@ -93,6 +93,7 @@ class Referee(Contract):
     """An arbiter under which anyone may propose a report with a bond, and rival proposals fight duels."""
 
     kind: ClassVar[ArbiterKind] = ArbiterKind.REFEREE
+    _grace = 0
 
     @constructor
     def creation(self, machine: str, bond: int, window: int, clock: int, epoch: int, checkpoint: bytes) -> None: ...
@@ -111,8 +112,12 @@ class Referee(Contract):
     @view
     def last_checkpoint(self) -> bytes: ...
     @view
+    def predecessor(self) -> str:
+        """The arbiter that it replaced. A referee with no grace period lacks this function."""
+
+    @view
     def contest_of(self, epoch: int, parent: bytes) -> tuple[int, int, int]:
-        """Whether the proposals agree, the time at which entry closes, and how many proposals are live."""
+        """Whether the proposals agree, the earliest time at which entry can close, and how many proposals are live."""
 
     @transaction
     def become_arbiter(self) -> Call: ...
@@ -129,6 +134,20 @@ class Referee(Contract):
     @transaction
     def collect(self, proposal: bytes) -> Call: ...
 
+    @property
+    def grace(self) -> int:
+        """The seconds for which entry stays open after a parent is final. 0 for the first released referee.
+
+        A 0 is not cached, since an endpoint's passing fault looks the same.
+        """
+        if not self._grace and self.answers("GRACE"):
+            self._grace = self.read("GRACE")
+        return self._grace
+
+    def is_referee(self) -> bool:
+        """False if the address holds a key or another contract."""
+        return self.answers("BOND", "CLOCK")
+
     def propose(self, report: Report, parent: bytes, checkpoint: bytes) -> Call:
         """The call carries the bond."""
         return self.call("propose", report, parent, checkpoint)._replace(value=self.bond)
@@ -137,7 +156,7 @@ class Referee(Contract):
         return [(proposal.proposer, proposal.report_hash) for proposal in self.proposals([epoch])]
 
     def proposals(self, epochs: Sequence[int]) -> Iterator[BondedProposal]:
-        """From every parent, oldest first."""
+        """The proposals for these epochs, from every parent, oldest first."""
         for epoch, page in zip(epochs, self.read_many("proposalsOf", [(epoch, 0) for epoch in epochs]), strict=True):
             rows = list(page)
             while len(page) == _PAGE:
@@ -146,7 +165,7 @@ class Referee(Contract):
                 yield BondedProposal(to_checksum_address(proposer), epoch, life == _LIVE, *rest)
 
     def duels(self, pairs: Sequence[tuple[BondedProposal, BondedProposal]]) -> list[DuelState]:
-        """An unopened duel keeps its pair's order."""
+        """The state of each pair's duel. In an unopened one, the first of the pair is given as the mover."""
         ids = [(one.id, other.id) for one, other in pairs]
         duels = []
         for pair, (one, other), answer in zip(pairs, ids, self.read_many("duelOf", ids), strict=True):
@@ -156,7 +175,7 @@ class Referee(Contract):
         return duels
 
     def claim(self, duel: DuelState) -> DuelClaim:
-        """The contract keeps its hash. The claim is in a log, which one endpoint may withhold and another give."""
+        """The claim to answer. The contract stores only its hash, so it is read from a log, trying each endpoint."""
         topics = [[self.entries["Claimed"].topic], [f"0x{duel.claim_hash.hex()}"]]
         for _ in self.rpc.endpoints:
             for _, logs in LogReader(self.rpc, [self.address], topics).ranges(*self._blocks_since(duel.since)):
@@ -169,10 +188,13 @@ class Referee(Contract):
         raise Unavailable(f"No endpoint gives the log of the last move in a duel over epoch {duel.mover.epoch}.")
 
     def _blocks_since(self, moment: int) -> tuple[int, int]:
-        """Found by their times, since on some chains a contract does not know the number of its own block."""
+        """The first and last block from `moment` on.
+
+        Duels record a time and not a block, since on some chains `block.number` is not the chain's own.
+        """
 
         def is_since(number: int) -> bool:
-            """An earlier block may be pruned, so the range takes in none, and one that is refused counts as such."""
+            """A block that the endpoint refuses has been pruned, so it counts as earlier."""
             header = self.rpc.optional("eth_getBlockByNumber", hex(number), False)
             with suppress(KeyError, TypeError, ValueError):
                 return int(header["timestamp"], 16) >= moment

@@ -1,6 +1,11 @@
 """A contract with an owner and one role. Each is handed over in two steps: an offer, and its acceptance."""
 
+from collections.abc import Iterator
+
+from eth_utils.address import to_checksum_address
+
 from trep.chain.contracts.base import Call, Contract, transaction, view
+from trep.chain.rpc.logs import LogReader
 
 
 class RoleContract(Contract):
@@ -22,3 +27,9 @@ class RoleContract(Contract):
     def accept_ownership(self) -> Call: ...
     @transaction
     def renounce_ownership(self) -> Call: ...
+
+    def past_holders(self, first: int, last: int) -> Iterator[tuple[int, set[str]]]:
+        """For each range of these blocks in turn: its last block, and whoever lost or gained the role in it."""
+        reader = LogReader(self.rpc, [self.address], [[self.entries["RoleChanged"].topic]])
+        for end, logs in reader.ranges(first, last):
+            yield end, {to_checksum_address(topic[-40:]) for log in logs for topic in log["topics"][1:]}

@@ -19,6 +19,8 @@ def show_contest(contest: Contest, now: int) -> None:
         for place, each in enumerate(contest.proposals[:ROWS_SHOWN], start=1)
     ]
     entry = f"Entry closes in {in_words(contest.closes - now)}." if contest.closes > now else "Entry has closed."
+    if contest.awaits_parent:
+        entry = "Entry stays open until after the epoch before it is final."
     caption = f"Each has a bond of {from_units(contest.bond)} ETH. {entry} {left_out(contest.proposals)}"
     show_table(f"Proposals for epoch {contest.epoch}", [">", "proposer", "check", "state"], rows, caption.strip())
     if contest.duels:

@@ -16,12 +16,12 @@ from trep.client.doctor.endpoint_checks import OK, PROBLEM, WARNING, Checkup, Ob
 from trep.client.results import Diagnosis, Finding
 from trep.client.session import endpoints
 from trep.errors import TrepError
+from trep.node.duels.bonds import bonds_needed, old_referee_warning
 from trep.node.storage.database import LEAST_SQLITE
 
 FindWallet = Callable[[Rpc], Wallet | None]
 
 _TIMEOUT = 10
-_BONDS = 2  # Outcomes that come late open two epochs at once.
 _USERS_GAS = 150_000  # An endorsement, a stake or a claim.
 
 
@@ -36,6 +36,8 @@ def diagnose(file: Path | None, urls: str | Sequence[str] | None, find_wallet: F
     for checkup in checkups:
         findings += _examine(checkup)
     if working := max(filter(lambda each: each.answers, checkups), key=lambda each: bool(each.network), default=None):
+        if network := working.network:
+            findings += filter(lambda each: each.state != OK, [_finding("referee", None, lambda: _referee(network))])
         findings.append(_finding("key", None, lambda: _key(working.rpc, working.network, find_wallet)))
     findings.append(_finding("sqlite", None, _sqlite))
     return Diagnosis(all(finding.state != PROBLEM for finding in findings), findings)
@@ -73,9 +75,11 @@ def _key(rpc: Rpc, network: Network | None, find_wallet: FindWallet) -> Observat
     if sent > mined:
         remedy = "Wait for it or replace it; a daemon with this key would replace it."
         return Observation(WARNING, f"{found}, and its transaction with nonce {mined} is not in a block.", remedy)
-    if network and isinstance(referee := network.arbiter, Referee) and balance < _BONDS * referee.bond:
-        remedy = "If it is an oracle's, fund a bond for each epoch that can be open at once."
-        return Observation(WARNING, f"{found}, and each bond is {from_units(referee.bond)}.", remedy)
+    if network and isinstance(referee := network.arbiter, Referee):
+        bonds = bonds_needed(network, referee)
+        if balance <= bonds * referee.bond:
+            remedy = f"If it is an oracle's, it needs {counted(bonds, 'bond')} and gas, counting those it has put up."
+            return Observation(WARNING, f"{found}, and each bond is {from_units(referee.bond)}.", remedy)
     gas = finalization_gas(rpc, network.registry.server_count(), network.settlement) if network else None
     if not (gas and price):
         return Observation(OK, f"{found}.")
@@ -84,6 +88,12 @@ def _key(rpc: Rpc, network: Network | None, find_wallet: FindWallet) -> Observat
         return Observation(WARNING, f"{found}, too little to settle an epoch.", "Fund it, if it is an oracle's.")
     enough = "over 10,000 epochs" if epochs > 10_000 else counted(epochs, "epoch")
     return Observation(OK, f"{found}, enough to settle {enough}.")
+
+
+def _referee(network: Network) -> Observation:
+    if warning := old_referee_warning(network):
+        return Observation(WARNING, warning, "Until then, fund every oracle with that many bonds.")
+    return Observation(OK, "")
 
 
 def _sqlite() -> Observation:

@@ -26,7 +26,7 @@ def appoint(session: Session, terms: Terms, path: Path | None) -> Appointed:
     if path:
         require_writable(path, "--deployment")
     owner.simulate(network.settlement.offer_role(owner.address))  # Nobody else should pay for the contracts.
-    warn_of_short_times(terms, is_development=bool(network.rpc.client))
+    warn_of_short_times(replace(terms, epoch_length=network.schedule.epoch_length), bool(network.rpc.client))
     with unfinished(session, "referee", terms.bond, terms.window, terms.clock) as book:
         if book.resumed or not _is_in_place(session, terms):
             _take_over(session, terms, book)
@@ -38,8 +38,18 @@ def appoint(session: Session, terms: Terms, path: Path | None) -> Appointed:
 
 
 def warn_of_short_times(terms: Terms, is_development: bool) -> None:
-    if terms.disputes and not is_development and (shortest := min(terms.window, terms.clock)) < _SHORTEST_SAFE:
+    if is_development or not terms.disputes:
+        return
+    grace = min(terms.window, -(-terms.epoch_length // 2))
+    if (shortest := min(grace, terms.clock)) < _SHORTEST_SAFE:
         log.warning("An honest oracle that is held up for %s can lose to a thief; allow hours.", in_words(shortest))
+    if (longest := 2 * terms.window + 2 * terms.clock) >= terms.epoch_length:
+        log.warning(
+            "A contest can last %s, which is an epoch or more. Settling falls behind for as long as a liar gives up a "
+            "bond in each epoch%s.",
+            in_words(longest),
+            ", and also if the oracles have only one bond between them" * (terms.window >= terms.epoch_length),
+        )
 
 
 def with_terms_of(terms: Terms, referee: Referee) -> Terms:
@@ -58,9 +68,10 @@ def is_stranded(session: Session) -> bool:
 
 
 def _is_in_place(session: Session, terms: Terms) -> bool:
-    """Replacing a sound referee by its like would only let the liars in its duels go free."""
-    arbiter = session.network.arbiter
-    return isinstance(arbiter, Referee) and with_terms_of(terms, arbiter) == terms and not is_stranded(session)
+    """Whether the arbiter is already such a referee. Replacing it would only refund the liars in its duels."""
+    if not isinstance(arbiter := session.network.arbiter, Referee) or not arbiter.grace:
+        return False
+    return with_terms_of(terms, arbiter) == terms and not is_stranded(session)
 
 
 def _take_over(session: Session, terms: Terms, book: Logbook) -> None:

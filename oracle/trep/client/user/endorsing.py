@@ -115,7 +115,9 @@ def _revelation(session: Session, wait: bool) -> tuple[int, Move]:
         raise InputError("This game's endorsements are not sealed, so there is nothing to reveal.")
     epoch = network.schedule.epoch_at(network.time().certain)
     move, start = unseal(network, epoch, session.sender.address), network.schedule.reveal_start(epoch)
-    now = _wait_until(session, start) if wait else confirm_time(session.sender, start)
+    if wait:
+        _wait_until(session, start)
+    now = confirm_time(session.sender, start)
     if network.schedule.epoch_at(now.certain) > epoch:
         raise InputError(f"Epoch {epoch} has ended, so its commitment can no longer be revealed.")
     require_time_to_reveal(network, now)
@@ -155,7 +157,7 @@ def _epoch_of(network: Network, block: int) -> int:
     return network.schedule.epoch_at(network.rpc.block(block).timestamp)
 
 
-def _wait_until(session: Session, start: int) -> ChainTime:
+def _wait_until(session: Session, start: int) -> None:
     """Returns once a block shows that `start` has come."""
     now = confirm_time(session.sender, start)
     if now.certain < start:
@@ -168,4 +170,3 @@ def _wait_until(session: Session, start: int) -> ChainTime:
             now = confirm_time(session.sender, start)
         except ChainError as error:
             log.warning("%s Still waiting.", error)
-    return now

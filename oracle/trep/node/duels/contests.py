@@ -16,7 +16,10 @@ _checkpoints: WeakKeyDictionary[Follower, dict[bytes, bytes]] = WeakKeyDictionar
 
 @dataclass(frozen=True)
 class JudgedContest:
-    """The proposals from the true `parent`. No other can become final while the chain's checkpoint is true."""
+    """An epoch's true result, and its proposals from the true `parent`. Those from another cannot become final.
+
+    `closes` is the earliest time at which entry can close, or None while there is no proposal.
+    """
 
     report: Report
     parent: bytes
@@ -24,9 +27,18 @@ class JudgedContest:
     proposals: tuple[BondedProposal, ...]
     closes: int | None
     bond: int
+    awaits_parent: bool = False
 
     def is_right(self, proposal: BondedProposal) -> bool:
         return (proposal.report_hash, proposal.checkpoint) == (self.report.hash, self.checkpoint)
+
+    def is_open(self, now: int) -> bool:
+        return self.awaits_parent or self.closes is None or now < self.closes
+
+    @property
+    def is_agreed(self) -> bool:
+        """Whether every proposal is right. A dead one counts too: it has used up the one extension of entry."""
+        return bool(self.proposals) and all(map(self.is_right, self.proposals))
 
     @property
     def backers(self) -> list[BondedProposal]:
@@ -38,9 +50,9 @@ class JudgedContest:
 
     @property
     def final_from(self) -> int | None:
-        """No time can be told while live proposals disagree."""
+        """None while live proposals disagree, or entry cannot close because an earlier epoch is unsettled."""
         results = {(proposal.report_hash, proposal.checkpoint) for proposal in self.proposals if proposal.live}
-        return self.closes if len(results) == 1 else None
+        return self.closes if len(results) == 1 and not self.awaits_parent else None
 
     def own(self, address: str) -> BondedProposal | None:
         return next((each for each in self.proposals if each.proposer == address and self.is_right(each)), None)
@@ -49,15 +61,17 @@ class JudgedContest:
 def read_contest(follower: Follower, referee: Referee, report: Report) -> JudgedContest:
     parent = checkpoint_by(follower, report.epoch - 1)
     proposals = tuple(proposal for proposal in referee.proposals([report.epoch]) if proposal.parent == parent)
+    awaits_parent = bool(proposals and referee.grace) and referee.last_checkpoint() != parent
     closes = referee.contest_of(report.epoch, parent)[1] if proposals else None
-    contest = JudgedContest(report, parent, checkpoint_by(follower, report.epoch), proposals, closes, referee.bond)
+    checkpoint = checkpoint_by(follower, report.epoch)
+    contest = JudgedContest(report, parent, checkpoint, proposals, closes, referee.bond, awaits_parent)
     if contest.rivals and follower.network.game.played(report.epoch).digest != report.digest:
-        raise DigestMismatch(report.epoch)  # It is this node's view that a reorg has outdated.
+        raise DigestMismatch(report.epoch)  # After a reorg it is this node that is wrong, not the rival.
     return contest
 
 
 def opened_duels(referee: Referee, contest: JudgedContest) -> list[DuelState]:
-    """For people to follow. Of very many pairs, those with a live and right proposal come first."""
+    """The duels to show. Only so many pairs are read, those with a live and right proposal first."""
     backers = set(contest.backers)
     ordered = sorted(contest.proposals, key=lambda proposal: proposal not in backers)
     pairs = (
@@ -69,7 +83,7 @@ def opened_duels(referee: Referee, contest: JudgedContest) -> list[DuelState]:
 
 
 def checkpoint_by(follower: Follower, epoch: int) -> bytes:
-    """That of the last epoch with outcomes up to `epoch`. It takes seconds in a large game, so it is kept."""
+    """The checkpoint of the last epoch with outcomes up to `epoch`. It is cached: a large game's takes seconds."""
     result, kept = follower.store.last_result(up_to=epoch), _checkpoints.setdefault(follower, {})
     digest = result.report.digest if result else b""
     if digest not in kept:

@@ -1,4 +1,4 @@
-"""The one move that a trace makes in answer to a claim."""
+"""Chooses the move that answers a claim, from one side's trace."""
 
 from collections.abc import Iterable
 from typing import Protocol
@@ -24,7 +24,7 @@ def answer(referee: Referee, duel: DuelState, claim: DuelClaim, trace: States) -
 
 
 def denied(claim: DuelClaim, trace: States) -> int:
-    """The last state was denied a move ago, so it is not computed again."""
+    """The first stretch whose end differs from `trace`. The last end is known to differ, so it is not computed."""
     last = len(claim.states) - 2
     for stretch in range(last):
         if trace.states([claim.first + (stretch + 1) * claim.stride]) != [claim.states[stretch + 1]]:

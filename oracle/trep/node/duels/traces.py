@@ -22,7 +22,7 @@ def checkpoint(follower: Follower, epoch: int) -> bytes:
 
 
 def trace(follower: Follower, epoch: int) -> Trace:
-    """It costs as much as computing the epoch, so keep it while the epoch's duels last."""
+    """Building a trace costs as much as computing the epoch, so keep it while the epoch's duels last."""
     network = follower.network
     return stored_trace(follower.store, network.deployment, MachineTerms(network.alpha_ppm, network.reward), epoch)
 
@@ -41,7 +41,7 @@ def stored_trace(store: Store, deployment: Deployment, terms: MachineTerms, epoc
 
 
 def _checkpoint(store: Store, deployment: Deployment, epoch: int) -> tuple[Checkpoint, int]:
-    """With the position of its last event."""
+    """The checkpoint, and the position of the last event that it covers."""
     inputs = _inputs_of(store, deployment, epoch)
     snapshot = store.snapshot(up_to=epoch)
     snapshot.advance(epoch, store.events(snapshot.position, inputs.position))

@@ -1,8 +1,6 @@
-"""What an oracle does depends on the arbiter. This is all that its duties have in common."""
+"""What an oracle's duty reports of an epoch, whether it votes under a quorum or plays under a referee."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 from trep.chain.report import Report
 
@@ -19,8 +17,3 @@ class EpochProgress:
     state: str
     final_from: int | None = None
     defended: bool | None = None
-
-
-class Duty(Protocol):
-    def advance(self, reports: Sequence[Report]) -> list[EpochProgress]:
-        """Does what can be done for these finished epochs, which are in order. Leaves out those now final."""

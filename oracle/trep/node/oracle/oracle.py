@@ -4,8 +4,9 @@ from trep.chain.contracts.referee import Referee
 from trep.chain.errors import ChainError
 from trep.chain.report import Report
 from trep.chain.transactions.sender import Sender
+from trep.node.duels.former import FormerReferees
 from trep.node.duels.player import Player
-from trep.node.oracle.duty import Duty, EpochProgress
+from trep.node.oracle.duty import EpochProgress
 from trep.node.oracle.voter import Voter
 from trep.node.sync.follower import DigestMismatch, Follower
 
@@ -22,8 +23,14 @@ class Oracle:
         self.last_final = 0
         self.players: dict[str, Player] = {}
         self._network = follower.network
+        self._former = FormerReferees(follower.network, follower.store)
         if address := self._network.deployment.contracts.get("referee"):
             self._player(Referee(self._network.rpc, address))
+
+    @property
+    def problem(self) -> str | None:
+        """Why a thief could win against this oracle, as of the last pass."""
+        return next((player.problem for player in self.players.values() if player.problem), None)
 
     def run_pass(self) -> list[EpochProgress]:
         """The standing of each epoch that was not known to be final before this pass."""
@@ -41,7 +48,7 @@ class Oracle:
         return standings
 
     def _read_ahead(self) -> None:
-        """A window does not wait for a safe block, so an epoch that has a proposal is read from the latest.
+        """Reads an epoch that has a proposal from the latest block, since its window does not wait for a safe one.
 
         No bond is at risk, since the referee refuses a report whose input digest a reorg has changed.
         """
@@ -58,10 +65,10 @@ class Oracle:
         reports = [result.report for result in self.follower.store.results(after=self.last_final)]
         due = [report for report in reports if last_final < report.epoch < current]
         duty = self._duty()
+        failure = self._empty_former_referees(duty)  # First, since the oracle's only bond may be in one.
         unsettled = {standing.report.epoch: standing for standing in duty.advance(due) if standing}
-        for address, player in list(self.players.items()):
-            if player is not duty and player.retire():
-                del self.players[address]
+        if failure:
+            raise failure
         return [
             EpochProgress(report, "running")
             if report.epoch >= current
@@ -69,9 +76,22 @@ class Oracle:
             for report in reports
         ]
 
-    def _duty(self) -> Duty:
+    def _duty(self) -> Player | Voter:
         arbiter = self._network.arbiter
         return self._player(arbiter) if isinstance(arbiter, Referee) else Voter(self._network, arbiter, self.sender)
+
+    def _empty_former_referees(self, duty: Player | Voter) -> ChainError | None:
+        """Returns an error instead of raising it, so that it cannot hold up a duel."""
+        try:
+            arbiter = duty.referee if isinstance(duty, Player) else duty.quorum
+            for referee in self._former.find_new(arbiter.address) if self.sender else ():
+                self._player(referee)
+            for address, player in list(self.players.items()):
+                if player is not duty and player.retire():
+                    del self.players[address]
+        except ChainError as error:
+            return error
+        return None
 
     def _player(self, referee: Referee) -> Player:
         if referee.address not in self.players:

@@ -147,16 +147,19 @@ class Store:
                     if value:
                         sql.execute("INSERT OR IGNORE INTO events VALUES (?, 5, 0, 0, ?)", (position + 1, value))
 
-    def save(self, result: EpochResult, cumulative: list[int], snapshot: Snapshot) -> None:
-        """The snapshot becomes the store's, and the next `replay` moves it on."""
+    def save(self, result: EpochResult, cumulative: list[int], snapshot: Snapshot, last_final: int = 2**32) -> None:
+        """The snapshot becomes the store's, and the next `replay` moves it on.
+
+        Snapshots are kept back to `last_final`, so that no epoch's duel has to replay the history for its trace.
+        """
         report = result.report
         row = *result.inputs, report.rule_set, report.root, str(report.total), report.packed_scores
         with self._sql as sql:
             sql.execute("INSERT INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
             sql.execute(
-                "DELETE FROM blobs WHERE name = 'snapshot' AND epoch NOT IN "
+                "DELETE FROM blobs WHERE name = 'snapshot' AND epoch < ? AND epoch NOT IN "
                 "(SELECT epoch FROM results ORDER BY epoch DESC LIMIT ?)",
-                (_SNAPSHOTS,),
+                (last_final, _SNAPSHOTS),
             )
             self._put("snapshot", result.epoch, snapshot.to_bytes())
             self._put("cumulative", result.epoch, words(cumulative))

@@ -113,7 +113,7 @@ class Follower:
     def settle_new_epochs(self) -> None:
         """Computes each stored epoch that has no result yet, once its digest is seen to be the chain's."""
         network, store = self.network, self.store
-        previous = self.store.last_inputs()
+        previous, last_final = self.store.last_inputs(), 0
         while outcomes := store.next_outcomes(previous.position):
             try:
                 inputs, snapshot = store.replay(outcomes)
@@ -123,7 +123,8 @@ class Follower:
                 raise DigestMismatch(inputs.epoch)
             self._progress("Computing epochs", previous.epoch, max(inputs.epoch, self._epoch_read()))
             earlier = store.cumulative(previous.epoch)
-            store.save(*settle_epoch(inputs, snapshot, earlier, network.alpha_ppm, network.reward), snapshot)
+            result, cumulative = settle_epoch(inputs, snapshot, earlier, network.alpha_ppm, network.reward)
+            store.save(result, cumulative, snapshot, last_final := last_final or network.settlement.last_final())
             previous = inputs
 
     def _read_until_sound(self, played: int) -> None:

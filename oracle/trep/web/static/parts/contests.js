@@ -44,8 +44,9 @@ export function contestCards() {
   return { content, refresh: latestOnly(() => get("api/contests"), draw, keep) };
 }
 
-function contestCard({ epoch, closes, bond, proposals, duels }) {
-  const entry = closes > game.now ? ["Entry closes in ", countdown(closes), "."] : "Entry has closed.";
+function contestCard({ epoch, closes, bond, proposals, duels, awaits_parent }) {
+  const closing = closes > game.now ? ["Entry closes in ", countdown(closes), "."] : "Entry has closed.";
+  const entry = awaits_parent ? "Entry stays open until after the epoch before it is final." : closing;
   const lead = [`Each proposal has a bond of ${amount(bond)} ETH, and loses it with a duel. `, entry];
   const cut = Math.max(proposals.length, duels.length) > MOST_ROWS;
   return card(
