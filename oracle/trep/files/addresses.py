@@ -1,4 +1,4 @@
-"""Addresses match in any letter case, and mixed case is checked as EIP-55's checksum."""
+"""Ethereum addresses in tables. Any letter case is accepted, but mixed case must be a valid EIP-55 checksum."""
 
 import re
 

@@ -19,7 +19,7 @@ Parsed = TypeVar("Parsed")
 
 @dataclass(frozen=True)
 class Cells(Generic[Value]):
-    """A column. Ids and weights repeat, so each distinct cell is stored and parsed only once."""
+    """A dictionary-encoded column. Ids and weights repeat, so each distinct cell is stored and parsed once."""
 
     distinct: Sequence[Value]
     """In order of first appearance."""
@@ -37,7 +37,7 @@ class Cells(Generic[Value]):
         return self.distinct[self.codes[row]]
 
     def find(self, wanted: Callable[[Value], object]) -> int | None:
-        """The first row whose cell is wanted."""
+        """The index of the first row whose cell satisfies `wanted`."""
         return next((self.codes.index(code) for code, cell in enumerate(self.distinct) if wanted(cell)), None)
 
 
@@ -53,10 +53,10 @@ class Table:
     marks_failure: bool
     """Whether a yes in the column of outcomes says that the server failed."""
     ignored: dict[int, list[str]]
-    """By position, the first cells of each titled column that plays no role."""
+    """A sample of each titled but unused column, by position."""
 
     def parse(self, name: str, parser: Callable[[str], Parsed]) -> Cells[Parsed]:
-        """A column's values. The parser's refusal gains the file and the line."""
+        """Parses a column. An InputError from `parser` is raised again with the file and the line."""
         cells = self.columns[name]
         values = []
         try:
@@ -86,7 +86,7 @@ class Table:
 
 
 def text_of(cell: str) -> str:
-    """A cell without the differences that nobody can see: padding, and how accents are stored."""
+    """Normalises a cell: strips whitespace and zero-width marks, applies NFC, and undoes formula escaping."""
     text = cell.strip()
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.strip("\u200b\u200e\u200f\u2060").strip())

@@ -24,7 +24,7 @@ class Endorsements:
     sources: Indices
     targets: Indices
     weights: NDArray[Any]
-    """Python integers, of any size. The file's weight is this over `denominator`."""
+    """Python integers. The weight in the file is this divided by `denominator`."""
     denominator: int
 
     def named(self, indices: Indices) -> set[str]:
@@ -66,7 +66,7 @@ def endorsements_in(table: Table, *, drop_negative: bool, owners: Collection[str
 
 
 def _by_row(cells: Cells[Any], values: list[int]) -> Indices:
-    """From a value for each distinct cell to a value for each row."""
+    """Expands one value for each distinct cell to one for each row."""
     return np.array(values, np.int64).take(cells.codes)
 
 

@@ -1,4 +1,4 @@
-"""Files that are not read, each known by how it begins, so that it is refused by its name."""
+"""Detects unsupported formats by their first bytes, so that the error can name the format."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The columns of each table, the names that people give them, and the values that they hold."""
+"""The schema of each table: its columns, the titles accepted for them, and the values that they hold."""
 
 import re
 import unicodedata
@@ -12,29 +12,29 @@ TRUTH_WORDS = {
     **dict.fromkeys(("1", "true", "yes", "t", "y"), True),
     **dict.fromkeys(("0", "false", "no", "f", "n"), False),
 }
-"""What these say of a server depends on the column's name."""
+"""Yes/no words. Whether "yes" means performed or failed depends on the column's title."""
 
-_WELL = (
+_SUCCESS_WORDS = (
     "performed correct honest success ok up online healthy successful succeeded passed pass alive live available "
     "reachable responsive responded active good valid working worked running operational functional synced insync "
     "signed attested validating validated serving served answered delivered perform performing"
 )
-_ILL = (
+_FAILURE_WORDS = (
     "failed failure fail down offline jailed slashed faulty fault unhealthy unavailable unreachable unresponsive "
     "inactive unsuccessful incorrect invalid dishonest dead bad missed error errored timeout timedout outage crashed "
     "broken delinquent tombstoned banned corrupt corrupted malicious byzantine misbehaved"
 )
-STATE_WORDS = dict.fromkeys(_WELL.split(), True) | dict.fromkeys(_ILL.split(), False)
-"""Whether a server that is so described has performed. Each serves as a cell, and as a column's name."""
+STATE_WORDS = dict.fromkeys(_SUCCESS_WORDS.split(), True) | dict.fromkeys(_FAILURE_WORDS.split(), False)
+"""Maps a status word to whether the server performed. Each is accepted as a cell and as a column's title."""
 
-FAILURE_NAMES = (*_ILL.split(), *(f"not{word}" for word in _WELL.split()))
+FAILURE_NAMES = (*_FAILURE_WORDS.split(), *(f"not{word}" for word in _SUCCESS_WORDS.split()))
 ROLES = ("user", "server", "both")
 
 
 @dataclass(frozen=True)
 class Column:
     tiers: tuple[str, ...]
-    """Its own name, and then groups of other names from the likeliest down. Those of one group are equally likely."""
+    """The column's name, then space-separated groups of aliases, likeliest first. Aliases in one group tie."""
 
     holds: Literal["id", "number", "outcome", "role", "text"] = "id"
     optional: bool = False
@@ -95,7 +95,7 @@ ENDORSEMENTS: Form = (Column(("from", *_ENDORSERS)), Column(("to", *_ENDORSED, E
 VECTOR: Form = (Column(("to", *_ENDORSED[:2], *_SERVERS, "user", _ENDORSED[2])), WEIGHT)
 OUTCOMES: Form = (
     SERVER,
-    Column(("outcome", f"result {_WELL}", "status state health", "value", " ".join(FAILURE_NAMES)), "outcome"),
+    Column(("outcome", f"result {_SUCCESS_WORDS}", "status state health", "value", " ".join(FAILURE_NAMES)), "outcome"),
 )
 STAKES: Form = (
     Column(
@@ -134,6 +134,6 @@ def has_column(form: Form, name: str) -> bool:
 
 
 def keyword(cell: str) -> str:
-    """A cell in the spelling in which keywords are compared: `TRUE` is `true`, and `1.0` is `1`."""
+    """Normalises a cell for comparison with keywords: `TRUE` becomes `true`, and `1.0` becomes `1`."""
     word = unicodedata.normalize("NFKC", cell).strip().casefold()
     return word[0] if re.fullmatch(r"[01]([.,]0+)?(e[-+]?0+)?", word) else word

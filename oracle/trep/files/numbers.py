@@ -1,4 +1,4 @@
-"""Numbers as people write them, read exactly."""
+"""Parses numbers exactly, with either decimal mark, thousands separators and percentages."""
 
 import re
 import unicodedata
@@ -28,7 +28,7 @@ def _notation(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3} ?%?")
-"""A decimal in one notation, and a thousand times as much in the other."""
+"""Matches numbers such as 1,234, where the mark could be a decimal point or a thousands separator."""
 
 _ORDINARY = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,40}(\.\d{1,40})?", re.ASCII)
 
@@ -85,7 +85,7 @@ def _parse(text: str, name: str, decimal_marks: str) -> Decimal:
 
 
 def _decimal_mark(table: Table, name: str) -> str | None:
-    """How to read cells such as 1,234: the rest of the column says, or else the separator. None if neither does."""
+    """Infers the decimal mark for cells such as 1,234, from the column or the separator. None if it is unclear."""
     cells = table.columns[name]
     shown: set[str] = set()
     doubtful: set[str] = set()

@@ -42,7 +42,7 @@ _CHAINS = {name: chain for chain, names in _NAMES.items() for name in names.spli
 
 @dataclass
 class Prefixes:
-    """The same address may have another owner on another chain, so all of one game's prefixes must name one chain."""
+    """Strips chain prefixes, which must all name one chain: an address may have another owner elsewhere."""
 
     game: int | None
     first: int | None = None

@@ -1,4 +1,4 @@
-"""Rows whose cells each carry their own name, as a table with a header."""
+"""Converts records, which are dictionaries of cells, to a table with a header."""
 
 from collections.abc import Callable, Iterator
 
@@ -6,11 +6,11 @@ from trep.files.rows import COLUMNS_SEARCHED, Reading
 from trep.files.source import Origin
 
 Record = tuple[int, dict[str, str]]
-"""Where a row is, and its cells by name."""
+"""A row's line number, and its cells by name."""
 
 
 def of_records(origin: Origin, records: Callable[[], Iterator[Record]]) -> Reading:
-    """The records are gone through twice, since the last may bring a new name."""
+    """Iterates over the records twice: first to collect every key, then for the rows."""
     names: dict[str, str] = {}
     for line, record in records():
         names |= record

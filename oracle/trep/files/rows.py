@@ -1,4 +1,4 @@
-"""Text as numbered rows of cells: comments, quotes and separators."""
+"""Splits text into numbered rows of cells, handling comments, quotes and separators."""
 
 import csv
 import re
@@ -30,7 +30,7 @@ _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[;,\t]*', re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Reading:
-    """One way to see a file as rows: text split at one separator, or one sheet of a workbook."""
+    """One candidate split of a file into rows: text at one separator, or one sheet of a workbook."""
 
     origin: Origin
     sample: list[Row]
@@ -40,7 +40,7 @@ class Reading:
     opens_quoted: bool = False
     """Whether the first two rows begin with a quotation mark."""
     header: Row | None = None
-    """Where the format gives the titles, so that none need be looked for among the rows."""
+    """The column titles, if the format declares them. Otherwise the header is detected from the rows."""
     is_graph: bool = False
     """In a graph format, an edge with no weight has weight 1."""
     is_undirected: bool = False
@@ -82,7 +82,7 @@ def cell_at(cells: list[str], position: int) -> str:
 
 
 def trimmed(cells: list[str]) -> list[str]:
-    """Without the empty cells with which a spreadsheet pads a short row."""
+    """Strips each cell, and drops the trailing empty cells that spreadsheets add."""
     cells = [cell.strip() for cell in cells]
     while len(cells) > 1 and not cells[-1]:
         cells.pop()
@@ -98,7 +98,7 @@ def is_blank(cells: list[str]) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    """A row that begins with a broken formula, such as #REF!, is data that went wrong and must not vanish."""
+    """Whether a line is a comment. A spreadsheet error such as #REF! is not: it is bad data, and must be reported."""
     line = line.lstrip()
     return line.startswith(_SKIPPED) and not SPREADSHEET_ERROR.match(line)
 
@@ -120,14 +120,14 @@ def _reading(lines: list[str], separator: str, origin: Origin) -> Reading:
 def _split(lines: list[str], separator: str, origin: Origin) -> Iterator[Row]:
     start = 0  # the line on which the current row began, or 0 between rows
     empty = "\t;, \xa0" + separator
-    doubtful = empty + "#%`"  # the first characters of a line that may be no row
+    skippable = empty + "#%`"  # characters that can start a blank line or a comment
 
     def feed() -> Iterator[str]:
-        # Comments go before the parser sees their quotes, but a line inside a quoted cell is never one.
+        # Drop comments before the CSV parser sees any quotes in them. A line inside a quoted cell is not a comment.
         nonlocal start
         for number, line in enumerate(lines, 1):
             if not start:
-                if line[:1] in doubtful and (not line.strip(empty) or is_comment(line)):
+                if line[:1] in skippable and (not line.strip(empty) or is_comment(line)):
                     continue
                 start = number
             if separator == " ":

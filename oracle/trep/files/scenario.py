@@ -1,4 +1,4 @@
-"""One game from its three files: who is a user, who is a server, and what each endorses and stakes."""
+"""Builds an off-chain game from its files of endorsements, outcomes and stakes."""
 
 from collections.abc import Collection
 from itertools import pairwise
@@ -94,7 +94,7 @@ def _weights(path: Path, users: list[str], endorsers: Collection[str], note: Not
         )
     if strangers := stakes.keys() - set(users):
         origin.remark(None, f"the stakes of ids that are not users were ignored ({some(strangers)})")
-    # The stake of a user with no vector reaches no server, so one unit serves and the rest goes to precision.
+    # A user with no vector affects no result, so it gets one unit. That leaves more precision for the others.
     limit = MAX_TOTAL_WEIGHT - (len(users) - len(endorsers))
     units = dict(zip(endorsers, to_units([stakes[user] for user in endorsers], limit), strict=True))
     largest = max(units, key=stakes.__getitem__)
@@ -129,7 +129,7 @@ def _graph(origin: Origin, found: Endorsements, users: list[str], servers: list[
 
 
 def _note_lookalikes(origin: Origin, ids: list[str]) -> None:
-    """Ids are exact text, but `Ann` beside `ann` is more often a slip than two people."""
+    """Warns of ids such as `Ann` and `ann`, which count as different but are probably a typo."""
     spellings: dict[str, str] = {}
     for id in ids:
         other = spellings.setdefault(forms.keyword(without_prefix(id)).rstrip("."), id)

@@ -16,15 +16,15 @@ from typing import BinaryIO
 from trep.errors import InputError
 
 MAX_BYTES = 256 * 2**20
-"""The size of a file, both as stored and unpacked."""
+"""The limit on a file's size, both compressed and uncompressed."""
 
 Note = Callable[[str], None]
-"""Tells the user what was assumed about a file."""
+"""A callback that warns the user of an assumption about a file."""
 
 log_note: Note = logging.getLogger("trep").warning
-"""The `Note` of a caller who gives none. Unless logging is configured, it writes to standard error."""
+"""The default `Note`. Unless logging is configured, it writes to standard error."""
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # first, because it begins with UTF-16's mark
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -59,7 +59,7 @@ class Origin:
         self.note(self._sentence(line, cause))
 
     def guess(self, line: int | None, doubt: str, taken: str, remedy: str) -> None:
-        """Note what was taken in the face of a doubt, or stop if the result would be sent."""
+        """Warns of an ambiguity and the choice that was `taken`. In strict mode, raises instead."""
         if self.strict:
             raise self.error(line, f"{doubt}, and nothing is sent on a guess; {remedy}")
         self.remark(line, f"{doubt}; {taken}; to be sure, {remedy}")
@@ -70,7 +70,7 @@ class Origin:
 
 
 def quoted(cell: str) -> str:
-    """A cell as a message shows it: short, and with control characters spelled out."""
+    """Quotes a cell for a message: truncated, with control characters escaped."""
     return repr(cell if len(cell) <= 70 else cell[:67] + "...")
 
 
@@ -111,7 +111,7 @@ def check_size(size: int, origin: Origin) -> None:
 
 
 def decode(data: bytes, origin: Origin) -> str:
-    """Text whose lines all end in a line feed."""
+    """Detects the encoding and decodes, normalising line endings to LF."""
     marked = _marked_encoding(data)
     try:
         text = data.decode(marked or "utf-8")
@@ -127,10 +127,10 @@ def decode(data: bytes, origin: Origin) -> str:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
-    # UTF-16 with no mark shows in the zero that pairs with each ASCII character.
+    # UTF-16 without a byte-order mark has a zero byte beside each ASCII character.
     even, odd = data[0:400:2], data[1:400:2]
     if odd.count(0) > len(odd) / 3 > even.count(0) * 4:
         return "utf-16-le"
@@ -140,7 +140,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _decode_code_page(data: bytes, start: int, line: int, origin: Origin) -> str:
-    """No table says which code page it uses, so a guess is always shown with its effect. `start` is not UTF-8."""
+    """Decodes a legacy code page. A guess warns with a decoded line. `start` is the first invalid UTF-8 byte."""
     in_xml = _XML_CODE_PAGE.match(data)
     declared = os.environ.get("TREP_ENCODING") or (in_xml[1].decode() if in_xml else None)
     encoding = declared or _guess_code_page(data[max(0, start - _EVIDENCE_BYTES) : start + _EVIDENCE_BYTES])
@@ -162,13 +162,13 @@ def _decode_code_page(data: bytes, start: int, line: int, origin: Origin) -> str
 
 
 def _guess_code_page(sample: bytes) -> str | None:
-    telling = [line for line in sample.splitlines() if not line.isascii()]
-    foreign = [line for line in telling if "\ufffd" in line.decode(errors="replace")]
-    sample = b"\n".join(foreign)
+    non_ascii = [line for line in sample.splitlines() if not line.isascii()]
+    not_utf8 = [line for line in non_ascii if "\ufffd" in line.decode(errors="replace")]
+    sample = b"\n".join(not_utf8)
     if not _NOT_WESTERN.search(sample):
         # In a file that is partly UTF-8, one name would become two ids.
-        return "cp1252" if b"\n".join(telling).decode(errors="ignore").isascii() else None
-    if len(foreign) < 0.9 * len(telling):
+        return "cp1252" if b"\n".join(non_ascii).decode(errors="ignore").isascii() else None
+    if len(not_utf8) < 0.9 * len(non_ascii):
         return None
 
     from charset_normalizer import from_bytes

@@ -1,4 +1,4 @@
-"""What a file held, in a sentence, for its user to check before it is sent."""
+"""One-sentence summaries of a file, for the user to confirm before it is sent."""
 
 from collections.abc import Iterable, Mapping, Sequence
 

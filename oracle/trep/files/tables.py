@@ -115,7 +115,7 @@ def read_vector(
 
 
 def _check_no_owner(table: Table, owners: Collection[str]) -> None:
-    """Under a title that is not known, a column of endorsers would make everyone's rows one user's."""
+    """Warns if an unused column seems to name endorsers, since ignoring it would merge several users' rows."""
     spellings = {owner.lower() for owner in owners}
     for at, cells in table.ignored.items():
         if len(set(cells)) > 1 and any(without_prefix(cell).lower() in spellings for cell in cells):

@@ -22,7 +22,7 @@ MAX_SHEET_ROWS = 2**20
 
 def sheet_readings(data: bytes, origin: Origin) -> list[Reading]:
     """One reading for each visible sheet that holds anything."""
-    with _guarded(origin):
+    with _damage_reported(origin):
         # zipfile never unpacks more than a member declares, so the declared sizes bound the work.
         check_size(sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()), origin)
         workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
@@ -37,13 +37,13 @@ def sheet_readings(data: bytes, origin: Origin) -> list[Reading]:
 
 
 @contextmanager
-def _guarded(origin: Origin) -> Iterator[None]:
+def _damage_reported(origin: Origin) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
             yield
     except InputError:
         raise
-    except Exception as error:  # openpyxl has no error of its own: it lets through whatever a damaged part causes
+    except Exception as error:  # openpyxl can raise any exception on a damaged file
         raise origin.error(
             None, "this is a damaged .xlsx workbook, or a zip archive, which must be unpacked"
         ) from error
@@ -53,7 +53,7 @@ def _rows(sheet: Any, origin: Origin) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs declare fewer rows than they write
     numbered = enumerate(sheet.iter_rows(max_col=COLUMNS_SEARCHED), 1)
     while True:
-        with _guarded(origin):
+        with _damage_reported(origin):
             batch = [(number, _cells(row)) for number, row in islice(numbered, SAMPLE_ROWS)]
         if not batch:
             return

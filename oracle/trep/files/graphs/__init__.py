@@ -1,1 +1,1 @@
-"""The formats that graph programs write, each turned into rows of from, to and whatever else an edge has."""
+"""Readers for graph formats. Each yields rows of from, to and the edge's attributes."""

@@ -1,4 +1,4 @@
-"""Edges that count both ways, and graphs whose two ends are numbered apart."""
+"""Undirected edges, which count both ways, and bipartite graphs, whose two sides have separate ids."""
 
 import re
 from dataclasses import replace
@@ -21,7 +21,7 @@ _BOTH_WAYS = {
 
 
 def as_declared(readings: list[Reading], preamble: str, origin: Origin) -> list[Reading]:
-    """KONECT and SNAP say in a comment what kind of graph follows."""
+    """Marks the readings as undirected or bipartite, if a KONECT or SNAP header comment says so."""
     konect = _KONECT.search(preamble)
     if konect and (konect[2] or "").lower() == "dynamic":
         raise origin.error(1, "this is a dynamic KONECT network, whose rows add and remove edges; save one state of it")
@@ -30,7 +30,7 @@ def as_declared(readings: list[Reading], preamble: str, origin: Origin) -> list[
 
 
 def direction_column(titles: list[str]) -> int | None:
-    """Gephi's `Type`, or its like."""
+    """The position of a column that gives each edge's direction, such as Gephi's `Type`."""
     words = list(map(_word, titles))
     return next((words.index(title) for title in _BOTH_WAYS if title in words), None)
 

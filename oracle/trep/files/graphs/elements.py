@@ -25,7 +25,7 @@ class Element:
 
 
 def elements(text: str, start: int, origin: Origin) -> Iterator[Element]:
-    """Each element as it closes, so after its children."""
+    """Yields elements in post-order: each after its children."""
     if text.count("<") > rows.MAX_ROWS:
         raise origin.error(None, f"this XML has more than the limit of {rows.MAX_ROWS:,} tags; save it as CSV")
     stream = _Stream(origin, text.count("\n", 0, start))
@@ -55,7 +55,7 @@ class _Stream:
         self._fed += len(chunk)
         if self._fed - self._parser.CurrentByteIndex > _MAX_TAG and not is_last:
             raise self._origin.error(self._line(), f"a tag is longer than the limit of {_MAX_TAG:,} bytes")
-        if len(self._names) > _MAX_NAMES:  # the parser keeps every one
+        if len(self._names) > _MAX_NAMES:  # expat interns every name, so they use memory
             raise self._origin.error(
                 self._line(), f"this XML has more than the limit of {_MAX_NAMES:,} different names"
             )
@@ -72,7 +72,7 @@ class _Stream:
         self._open.append(Element(name.rpartition(":")[2], attributes, self._line(), parent))
 
     def _text(self, text: str) -> None:
-        if len(self._open[-1].text) <= MAX_LINE and not text.isspace():  # more is a picture, and no id or weight
+        if len(self._open[-1].text) <= MAX_LINE and not text.isspace():  # longer text is an embedded image
             self._open[-1].text += text
 
     def _doctype(self, name: str, system: str | None, public: str | None, has_definitions: int) -> None:

@@ -36,7 +36,7 @@ class _Graph:
     def __init__(self, origin: Origin, *, is_gexf: bool) -> None:
         self._origin, self._is_gexf = origin, is_gexf
         self.defaults = {"weight": ""} if is_gexf else {}
-        """By the title of each attribute that an edge may have."""
+        """The default value of each edge attribute, by title."""
         self._titles: dict[str, str] = {}
         self._name_keys: set[str] = set()
         self._names: dict[str, str] | None = {}
@@ -94,7 +94,7 @@ class _Graph:
                 raise self._origin.error(data.line, "this edge has several weights; save one state of the graph")
 
     def _node(self, node: Element) -> None:
-        """igraph and yEd make up the ids n0, n1 and so on, and keep the real ones as an attribute."""
+        """Records a node's name. igraph and yEd generate the ids n0, n1, ..., and keep the real ones as attributes."""
         id, name = node.attributes.get("id", ""), node.attributes.get("name")
         if self._names is not None and not self._edges:
             if name and _MADE_UP_ID.fullmatch(id):
@@ -119,7 +119,7 @@ class _Graph:
     def _is_directed(self, edge: Element) -> bool:
         graph = edge.parent.parent if self._is_gexf and edge.parent else edge.parent
         defaults = graph.attributes if graph else {}
-        if self._is_gexf:  # whose edges are undirected unless it says otherwise
+        if self._is_gexf:  # GEXF edges are undirected by default.
             word = edge.attributes.get("type") or defaults.get("defaultedgetype", "undirected")
         else:
             word = edge.attributes.get("directed") or defaults.get("edgedefault", "directed")

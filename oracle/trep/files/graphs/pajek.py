@@ -15,7 +15,7 @@ _ABOUT_VERTICES = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
 @dataclass
 class _Vertices:
-    """Nothing is made for a vertex that is only declared, so a vast count costs nothing."""
+    """A network's vertices. Only labelled ones are stored, so a huge declared count uses no memory."""
 
     origin: Origin
     count: int

@@ -1,4 +1,4 @@
-"""Adjacency lists and matrices. They pass for lists of edges, so they are read only when --shape says so."""
+"""Adjacency lists and matrices. They can look like edge lists, so they are read only with --shape."""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ _ZERO = re.compile(r"-?0*([.,]0*)?([eE][-+]?\d+)?")
 
 
 def in_shape(readings: list[Reading], shape: str | None) -> list[Reading]:
-    """The readings as lists of edges."""
+    """Converts the readings from `shape` to edge lists."""
     if shape == "counted-edges":
         return [_without_counts(reading) for reading in readings]
     if shape not in ("adjacency", "matrix"):
@@ -54,7 +54,7 @@ def _of_matrix(reading: Reading) -> Reading:
     if first is None:
         return reading
     top = first[1]
-    if len(reading.sample) > 1 and len(trimmed(reading.sample[1][1])) == len(top) + 1:  # R writes no corner
+    if len(reading.sample) > 1 and len(trimmed(reading.sample[1][1])) == len(top) + 1:  # R omits the top-left cell
         edges = _labelled(rows, top, reading.origin)
     elif top == [str(at) for at in range(len(top))] and len(reading.sample) == len(top) + 1:  # as pandas numbers them
         edges = _square(rows, top, reading.origin)

@@ -1,1 +1,1 @@
-"""Which header and columns a file has, judged from its first rows, and what stays in doubt."""
+"""Infers a file's header and columns from its first rows, and reports what is ambiguous."""

@@ -1,4 +1,4 @@
-"""Whether the meaning of each column is certain. A refusal shows the columns, and the option that settles it."""
+"""Checks that each column's role is unambiguous. An error lists the columns and the option that resolves it."""
 
 import shlex
 
@@ -26,7 +26,7 @@ def check_columns(layout: Layout) -> None:
         if choice.position is None and not column.optional:
             where = "the header has" if layout.header else "there is"
             cause = "several columns could be" if choice.rivals else f"{where} no"
-            raise _refusal(layout, f"{cause} {column.name!r}{' column' * (not choice.rivals)}", column)
+            raise _error(layout, f"{cause} {column.name!r}{' column' * (not choice.rivals)}", column)
     for column, choice in pairs:
         if choice.position is None:
             if column.holds == "number" and choice.basis != "told":
@@ -38,7 +38,7 @@ def check_columns(layout: Layout) -> None:
 
 
 def remedy(layout: Layout) -> str:
-    """For a file none of whose columns is known."""
+    """The advice to give when no column was recognised."""
     options = " ".join(f"--column {column.name}=N" for column in layout.form if column.holds != "text")
     failure = " (failed=N if a yes marks failure)" * (layout.form[-1].holds == "outcome")
     return f"say which column is which by name or number, with {options}{failure}"
@@ -48,13 +48,13 @@ def _check_told(layout: Layout, column: Column, choice: ColumnChoice) -> None:
     name, at = layout.hints.columns[column.name], choice.position
     if name == NONE:
         if not column.optional:
-            raise _refusal(layout, f"the {column.name!r} column cannot be left out", column)
+            raise _error(layout, f"the {column.name!r} column cannot be left out", column)
     elif at is None or at >= max(len(cells) for _, cells in [(0, layout.titles), *layout.below]):
-        raise _refusal(layout, f"there is no column {quoted(name)}", column)
+        raise _error(layout, f"there is no column {quoted(name)}", column)
     elif choice.rivals:
-        raise _refusal(layout, f"two columns are named {quoted(name)}, so give the number of one", column)
+        raise _error(layout, f"two columns are named {quoted(name)}, so give the number of one", column)
     elif layout.positions.count(at) > 1:
-        raise _refusal(layout, f"column {at + 1} cannot play two roles", column)
+        raise _error(layout, f"column {at + 1} cannot play two roles", column)
     elif column.holds == "outcome" and not layout.hints.failure and heading(_title(layout, at)) in FAILURE_NAMES:
         cause = f"a yes under {quoted(_title(layout, at))} marks a failure; give {_option(layout, 'failed', at)}"
         raise layout.reading.origin.error(_line(layout), f"{cause}, or rename the column if it does not")
@@ -63,13 +63,13 @@ def _check_told(layout: Layout, column: Column, choice: ColumnChoice) -> None:
 def _check_named(layout: Layout, column: Column, at: int, choice: ColumnChoice) -> None:
     title = _title(layout, at)
     if list(map(keyword, layout.titles)).count(keyword(title)) > 1:
-        raise _refusal(layout, f"two columns are named {quoted(title)}", column)
+        raise _error(layout, f"two columns are named {quoted(title)}", column)
     if rivals := [rival for rival in choice.rivals if not _agree(layout, column, at, rival)]:
         is_tied = any(_tier(layout, column, rival) == _tier(layout, column, at) for rival in rivals)
         is_value = column.holds not in ("id", "text")
         doubt = f"several columns could be {column.name!r}"
         if (is_tied and is_value) or (layout.hints.strict and (is_tied or is_value)):
-            raise _refusal(layout, doubt, column)
+            raise _error(layout, doubt, column)
         _note(layout, f"{doubt}, and {quoted(title)} was taken", column)
     if column.holds == "outcome" and layout.marks_failure and heading(title) != "failed":
         option = _option(layout, "failed", at)
@@ -80,27 +80,28 @@ def _check_named(layout: Layout, column: Column, at: int, choice: ColumnChoice) 
 
 
 def _check_guess(layout: Layout, column: Column, at: int, choice: ColumnChoice) -> None:
-    # Roles show what they are, and a table's only possible ids are checked against the game's.
+    # Two guesses are safe even when strict: a role column is recognised by its values, and a sole id column is checked
+    # against the game's members.
     is_only_id = column.holds == "id" and not choice.rivals and layout.form[0].name != "from"
     if layout.hints.strict and not is_only_id and column.holds != "role":
-        raise _refusal(layout, f"no column is named {column.name!r}, and nothing is sent on a guess", column)
+        raise _error(layout, f"no column is named {column.name!r}, and nothing is sent on a guess", column)
     meaning = ", with a yes for a server that performed" * (column.holds == "outcome")
     _note(layout, f"no column is named {column.name!r}, so column {at + 1} was taken for it{meaning}", column)
 
 
 def _check_no_weight(layout: Layout, column: Column, choice: ColumnChoice) -> None:
     if choice.rivals:
-        raise _refusal(layout, f"several columns could be {column.name!r}", column)
+        raise _error(layout, f"several columns could be {column.name!r}", column)
     if choice.basis == "place":
-        raise _refusal(layout, f"the usual place of the {column.name!r} column is taken", column)
+        raise _error(layout, f"the usual place of the {column.name!r} column is taken", column)
     direction = direction_column(layout.titles)
     is_direction = direction is not None and not mostly_values(column, layout.below, direction)
     used = [*layout.positions, direction if is_direction else None]
     unused = [at for at, title in enumerate(layout.titles) if at not in used and title.strip()]
-    telling = [at for at in unused if not is_bookkeeping(layout.titles[at]) and any(cells_at(layout.below, at))]
+    meaningful = [at for at in unused if not is_bookkeeping(layout.titles[at]) and any(cells_at(layout.below, at))]
     usual = len(layout.form) - 1
-    if (layout.hints.strict and telling) or (usual in telling and mostly_values(column, layout.below, usual)):
-        raise _refusal(layout, f"no column is known to be the {column.name}", column)
+    if (layout.hints.strict and meaningful) or (usual in meaningful and mostly_values(column, layout.below, usual)):
+        raise _error(layout, f"no column is known to be the {column.name}", column)
     if unused:
         _note(layout, f"no column is named {column.name!r}, so all weights are equal", column)
 
@@ -122,15 +123,15 @@ def _agree(layout: Layout, column: Column, first: int, second: int) -> bool:
     return len(layout.reading.sample) < SAMPLE_ROWS and said(first) == said(second)
 
 
-def _refusal(layout: Layout, cause: str, column: Column) -> InputError:
-    return layout.reading.origin.error(_line(layout), f"{cause}; {_columns(layout)}; {_settle(column)}")
+def _error(layout: Layout, cause: str, column: Column) -> InputError:
+    return layout.reading.origin.error(_line(layout), f"{cause}; {_columns(layout)}; {_advice(column)}")
 
 
 def _note(layout: Layout, cause: str, column: Column) -> None:
-    layout.reading.origin.remark(_line(layout), f"{cause}; if wrong, {_settle(column)}")
+    layout.reading.origin.remark(_line(layout), f"{cause}; if wrong, {_advice(column)}")
 
 
-def _settle(column: Column) -> str:
+def _advice(column: Column) -> str:
     other = {
         "outcome": ", or --column failed=NAME if a yes marks failure",
         "weight": f", or --column weight={NONE} for equal weights",

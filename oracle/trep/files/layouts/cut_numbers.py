@@ -1,4 +1,4 @@
-"""Numbers that the separator cut in two: unquoted, `0,6` reads as 0 and a further column."""
+"""Detects numbers split by the separator: unquoted, `0,6` reads as 0 and an extra column."""
 
 import re
 
@@ -12,13 +12,13 @@ _UNIX_TIME = re.compile(r"1\d{9}(\d{3})?")
 
 
 class Halves:
-    """Watches a file's rows go by, and then judges them together."""
+    """Call `watch` with each batch of rows, then `judge` to warn or fail if a number may have been split."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._separator = layout.reading.separator or ""
         self._number = layout.positions[-1] if layout.form[-1].holds == "number" else None
-        # Under a named column, a second half pushes that column's cell out past the header.
+        # A split number shifts the later cells right, so the row extends past the header.
         self._beyond = max([self._number or 0, *(at for at, title in enumerate(layout.titles) if title.strip())]) + 1
         self._suspect: Row | None = None
         self._wide_rows = 0
@@ -30,14 +30,14 @@ class Halves:
         self._wide_rows += len(wide)
         for line, cells in wide:
             first, second = cells[self._number : self._number + 2]
-            if self._suspect and (first != "0" or self._suspect[1][0] == "0"):  # only a 0 is more telling
+            if self._suspect and (first != "0" or self._suspect[1][0] == "0"):  # only a 0 is stronger evidence
                 continue
             is_half = _SECOND_HALF[self._separator].fullmatch(second) and not _UNIX_TIME.fullmatch(second)
             if is_half and _FIRST_HALF.fullmatch(first):
                 self._suspect = line, [first, second]
 
     def judge(self, rows: int) -> None:
-        """A further column that every row has is probably just that; one that comes and goes is in doubt."""
+        """An extra cell in every row is probably a real column. One in only some rows is an error."""
         if self._suspect is None:
             return
         line, halves = self._suspect

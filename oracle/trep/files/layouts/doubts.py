@@ -1,4 +1,4 @@
-"""What a layout leaves in doubt. A command that computes notes its guess, and one that sends stops."""
+"""Checks the chosen layout for ambiguity. A read-only command warns of its guess; one that sends fails."""
 
 import re
 
@@ -14,7 +14,7 @@ _ENDS = ({"from", "to"}, {"sender", "recipient"}, {"sender", "receiver"})
 
 
 def check(layout: Layout, others: list[Layout]) -> None:
-    """`others` are all the layouts that it was chosen from."""
+    """`others` are all the candidate layouts, including this one."""
     _check_reading(layout, others)
     if layout.header:
         _check_header(layout, *layout.header)

@@ -12,7 +12,7 @@ from trep.files.rows import Reading, Row, cell_at, trimmed
 
 NO_VALUE = re.compile(r"[-+]?(nan|inf|infinity|na|n/a|null|none|)")
 
-_DEPTH = 50
+_ROWS_SEARCHED = 50
 _TITLE_ROWS = 5
 _COUNTING = re.compile(r"(|v|x|_?c|col|column|field|var|f)[ _.]?(\d{1,2})")
 
@@ -21,10 +21,10 @@ def with_header(reading: Reading, form: Form, hints: Hints) -> Layout:
     bare = Layout(reading, form, hints)
     if reading.header:
         return replace(bare, header=reading.header)
-    plain = _found(bare)
+    plain = _detect_header(bare)
     if may_have_row_names(reading):
         (line, titles), *rows = reading.sample
-        shifted = _found(Layout(replace(reading, sample=[(line, ["", *titles]), *rows]), form, hints))
+        shifted = _detect_header(Layout(replace(reading, sample=[(line, ["", *titles]), *rows]), form, hints))
         if shifted.header and all(shifted.fit(cells) for _, cells in rows):
             unshifted_fits = any(plain.has_value(cells) for _, cells in rows)
             if reading.opens_quoted or (counts_rows(rows) and not unshifted_fits):
@@ -45,17 +45,17 @@ def counts_rows(rows: list[Row]) -> bool:
     return roles.cells_at(rows, 0) in ([str(first + at) for at in range(len(rows))] for first in (0, 1))
 
 
-def _found(bare: Layout) -> Layout:
+def _detect_header(bare: Layout) -> Layout:
     if not bare.reading.sample:
         return bare
-    return _numbered(bare) or _by_names(bare) or _in_comment(bare) or _passed_over(bare) or bare
+    return _numbered(bare) or _by_names(bare) or _in_comment(bare) or _implied_by_hints(bare) or bare
 
 
 def _by_names(bare: Layout) -> Layout | None:
     best = None
     required = {column for column in bare.form if not column.optional}
     first, like_data = True, 0
-    for row in bare.reading.sample[:_DEPTH]:
+    for row in bare.reading.sample[:_ROWS_SEARCHED]:
         cells = row[1]
         if bare.is_miscut(cells):
             continue
@@ -65,7 +65,9 @@ def _by_names(bare: Layout) -> Layout | None:
         # Far down a list of bare ids, two that happen to be names are no header.
         complete = complete and (like_data < _TITLE_ROWS or len(named) > len(required))
         # A header that is only partly known, or single letters that might be ids, must come before any data.
-        may_be = is_told or (complete and (first or len("".join(cells)) > 2)) or (first and _is_wordy(bare, cells))
+        may_be = (
+            is_told or (complete and (first or len("".join(cells)) > 2)) or (first and _looks_like_header(bare, cells))
+        )
         if may_be and len(named) > (best.named if best else 0) and not _has_value(bare, cells, complete):
             best = replace(bare, header=row)
         first = first and sum(bool(cell.strip()) for cell in cells) < len(required)
@@ -74,14 +76,14 @@ def _by_names(bare: Layout) -> Layout | None:
 
 
 def _has_value(bare: Layout, cells: list[str], complete: bool) -> bool:
-    """A word such as `up` or `jailed` is an outcome among its like, and a title above ones and zeros."""
+    """Whether the row holds a value. A status word such as `up` is a title if the cells below it are yes/no."""
     at = bare.positions[-1]
     if bare.form[-1].holds == "outcome" and at is not None and keyword(cell_at(cells, at)) in STATE_WORDS:
         return not complete and not any(keyword(cell) in TRUTH_WORDS for cell in roles.cells_at(bare.below, at))
     return bare.has_value(cells)
 
 
-def _is_wordy(bare: Layout, cells: list[str]) -> bool:
+def _looks_like_header(bare: Layout, cells: list[str]) -> bool:
     """Whether a row with some known names is a header, and not data whose id happens to be one of them."""
     last = bare.form[-1]
     if last.holds == "number" and len(cells) >= len(bare.form) and heading(cells[-1]) in last.names:
@@ -115,7 +117,7 @@ def _numbered(bare: Layout) -> Layout | None:
 
 
 def _in_comment(bare: Layout) -> Layout | None:
-    """As SNAP and NumPy write headers."""
+    """A header in the comment line above the data, as SNAP and NumPy write it."""
     comment = bare.reading.comment_above
     if comment is None or not len(comment[1]) == len(bare.reading.sample[0][1]) > 1:
         return None
@@ -125,8 +127,8 @@ def _in_comment(bare: Layout) -> Layout | None:
     return replace(bare, header=comment) if complete or warns else None
 
 
-def _passed_over(bare: Layout) -> Layout | None:
-    """Once the user has placed a value, a first row that has a word there is a header, whatever its words."""
+def _implied_by_hints(bare: Layout) -> Layout | None:
+    """With --column given, a first row that has a word in the value column is a header, even if unknown."""
     (line, cells), *rows = bare.reading.sample
     at = bare.positions[-1]
     if bare.hints.columns and rows and at is not None and not bare.fit(cells) and bare.has_value(rows[0][1]):

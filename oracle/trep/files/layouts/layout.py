@@ -1,4 +1,4 @@
-"""One way to see a file as a table: its separator, its header and its columns."""
+"""One candidate interpretation of a file as a table: its separator, header and columns."""
 
 import re
 from dataclasses import dataclass
@@ -55,7 +55,7 @@ class Layout:
         return self.hints.failure if choice.basis == "told" else marks_failure(cell_at(self.titles, choice.position))
 
     def fit(self, cells: list[str]) -> int:
-        """How well a row passes for data: a point for each id and two for a value, or 0 if a cell is out of place."""
+        """Scores a row as data: 1 for each id and 2 for each value, or 0 if any cell has the wrong type."""
         points = 0
         for column, position in zip(self.form, self.positions, strict=True):
             cell = "" if position is None else cell_at(cells, position)
@@ -73,7 +73,7 @@ class Layout:
         return self.fit(cells) > sum(column.holds == "id" for column in self.form)
 
     def is_miscut(self, cells: list[str]) -> bool:
-        """Whether a row shows the marks of a wrong separator: half a quotation, or another separator in a word."""
+        """Whether the row suggests a wrong separator: unbalanced quotes, or another separator inside a word."""
         if self.reading.separator == " ":
             return any(
                 re.search("[,;]", cell) and " " not in cell and not NUMBER_LIKE.fullmatch(cell) for cell in cells
@@ -82,7 +82,7 @@ class Layout:
 
     @cached_property
     def merit(self) -> tuple[int, float, int, bool]:
-        """The layout with the most explains the file best."""
+        """A sort key: the highest layout fits the file best."""
         rows = self.below
         points = sum(self.fit(cells) for _, cells in rows if not self.is_miscut(cells))
         whole = all(column.optional or at is not None for column, at in zip(self.form, self.positions, strict=True))

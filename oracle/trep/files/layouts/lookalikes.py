@@ -1,4 +1,4 @@
-"""Files that pass for a list of edges and may be something else. Each is refused with the way to say which it is."""
+"""Detects files that parse as edge lists but may be something else. The error names the option that decides."""
 
 import re
 
@@ -20,7 +20,7 @@ _ROUND = re.compile(r"\d{1,4}0+(\.0+)?")
 
 
 def check_shape(layout: Layout) -> None:
-    """Judged from the first rows."""
+    """Rejects a file whose first rows look like a matrix, an adjacency list or a METIS graph."""
     if layout.hints.shape or layout.hints.columns.keys() & {"from", "to"} or layout.named > 1 or layout.reading.header:
         return
     origin, line = layout.reading.origin, layout.reading.sample[0][0] if layout.reading.sample else None
@@ -47,7 +47,7 @@ def check_shape(layout: Layout) -> None:
 
 
 def check_counts(layout: Layout, table: Table) -> None:
-    """Many programs begin with the number of nodes and the number of edges."""
+    """Rejects a first row that matches the file's counts of nodes and edges, which many programs write there."""
     line, cells = layout.below[0]
     cells, edges = trimmed(cells), len(table.lines) - 1
     if layout.header or layout.hints.shape or len(cells) > 3 or edges < 2 or not _are_whole(cells):
@@ -58,14 +58,14 @@ def check_counts(layout: Layout, table: Table) -> None:
     counts.remove(edges)
     ends = [table.columns[name] for name in ("from", "to")]
     sources, targets = ({end.distinct[code].strip() for code in set(end.codes[1:])} for end in ends)
-    is_rectangle = len(counts) == 2 and _counts(counts[0], sources, 0) and _counts(counts[1], targets, 0)
-    if is_rectangle or (len(set(counts)) == 1 and _counts(counts[0], sources | targets, edges)):
+    is_rectangle = len(counts) == 2 and _is_node_count(counts[0], sources, 0) and _is_node_count(counts[1], targets, 0)
+    if is_rectangle or (len(set(counts)) == 1 and _is_node_count(counts[0], sources | targets, edges)):
         cause = f"{quoted(' '.join(cells))} matches the file's counts of ids and of edges"
         raise table.origin.error(line, f"{cause}; give --shape counted-edges to skip it, or --shape edges to keep it")
 
 
 def check_times(layout: Layout, table: Table) -> None:
-    """A temporal network has a time where others have a weight."""
+    """Rejects weights that look like timestamps, as in a temporal network's third column."""
     at, weights = layout.positions[-1], table.columns.get("weight")
     if at is None or weights is None or layout.choices[-1].basis in ("told", "named") or len(table.lines) < 2:
         return
@@ -75,8 +75,8 @@ def check_times(layout: Layout, table: Table) -> None:
         raise table.error(0, f"{cause}, or --column weight={at + 1} if they are weights")
 
 
-def _counts(count: int, ids: set[str], edges: int) -> bool:
-    """Nodes with no edge count too, but in a short file any large id would then pass for the count."""
+def _is_node_count(count: int, ids: set[str], edges: int) -> bool:
+    """Whether `count` could be the number of nodes. Only a long file may have extra, isolated nodes."""
     least = max(map(int, ids)) if _are_whole(list(ids)) else len(ids)
     return count in (len(ids), least, least + 1) or (count > least and edges >= _MANY_EDGES)
 
@@ -132,7 +132,7 @@ def _is_labelled_matrix(rows: list[list[str]]) -> bool:
 
 
 def _weights_are_ids(rows: list[list[str]]) -> bool:
-    """With two targets in every row, an adjacency list has the very form of weighted edges."""
+    """Whether the third column looks like ids: an adjacency list with two targets a row resembles weighted edges."""
     if len(rows) < 3 or any(len(set(row)) != 3 or len(row) != 3 or not _are_whole(row) for row in rows):
         return False
     ends = {cell for row in rows for cell in row[:2]}
@@ -140,7 +140,7 @@ def _weights_are_ids(rows: list[list[str]]) -> bool:
 
 
 def _is_adjacency_list(rows: list[list[str]]) -> bool:
-    """Each id begins one row at most, and what follows the second cell is more ids."""
+    """Whether each id begins at most one row, and the cells after the second look like more ids."""
     sources = [row[0].removesuffix(":") for row in rows]
     ends = {*sources, *(row[1] for row in rows if len(row) > 1)}
     further = [cell for row in rows for cell in row[2:]]

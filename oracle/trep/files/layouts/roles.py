@@ -1,4 +1,4 @@
-"""Which column plays each role: as the user said, as its title says, or as a guess."""
+"""Assigns a column to each role: from --column, from its title, from its position, or by a guess."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from trep.files.rows import COLUMNS_SEARCHED, Row, cell_at
 class ColumnChoice:
     position: int | None
     basis: Literal["told", "named", "place", "guess"]
-    """By `place` where there are no titles to go by."""
+    """How it was chosen: by --column, by its title, by its position (with no header), or by a guess."""
     rivals: Sequence[int] = ()
     """Other columns that could play the role."""
 
@@ -24,7 +24,7 @@ def named(titles: list[str], form: Form, hints: Hints) -> dict[Column, list[int]
     found = {column: places for column in form if (places := _titled(hints.columns.get(column.name), titles))}
     taken = {places[0] for places in found.values()} | {_numbered(name) for name in hints.columns.values()}
     headings = [heading(title) for title in titles[:COLUMNS_SEARCHED]]
-    if "u" in headings and "v" in headings:  # an edge in a textbook; elsewhere `v` is a value
+    if "u" in headings and "v" in headings:  # u,v is an edge; alone, `v` is a value
         headings = [{"u": "source", "v": "target"}.get(name, name) for name in headings]
     for column in form:
         if column.name in hints.columns:  # if given by number, its title may still show that the row is a header
@@ -94,7 +94,7 @@ def _told(form: Form, titles: list[str], hints: Hints) -> dict[Column, ColumnCho
 
 
 def _numbered(name: str) -> int | None:
-    """A larger number, such as a year, is a title."""
+    """The position that a column number names. A large number, such as a year, is treated as a title."""
     return int(name) - 1 if name.isdecimal() and len(name) < 3 and 0 < int(name) <= COLUMNS_SEARCHED else None
 
 
@@ -110,7 +110,7 @@ def _is_decorated(title: str) -> bool:
 
 
 def _likeliest(column: Column, places: list[int], titles: list[str], rows: list[Row]) -> ColumnChoice:
-    """A column under the role's own name has no rival. Of the others, those count that hold the right kind of cell."""
+    """Picks among matching titles. The role's exact name wins; otherwise the first with the right type of cell."""
     if keyword(titles[places[0]]) == column.name:
         return ColumnChoice(places[0], "named")
     fits = bool if column.holds in ("id", "text") else column.is_value
@@ -119,7 +119,7 @@ def _likeliest(column: Column, places: list[int], titles: list[str], rows: list[
 
 
 def _has_row_numbers(titles: list[str], rows: list[Row], wanted: int) -> bool:
-    """As pandas and R write them, before the columns that are wanted."""
+    """Whether the first column is a row index, as pandas and R write."""
     untitled = heading(titles[0]) in ("", "unnamed0", "index", "row", "no")
     return untitled and len(titles) > wanted and all(cell.isdecimal() for cell in cells_at(rows, 0))
 
@@ -127,7 +127,7 @@ def _has_row_numbers(titles: list[str], rows: list[Row], wanted: int) -> bool:
 def _guess_id(
     form: Form, column: Column, usual: int, filled: list[int], titles: list[str], free: list[int]
 ) -> ColumnChoice:
-    """The ends of an endorsement are never guessed out of their order, since that could reverse every one."""
+    """Guesses an id column. `from` and `to` are guessed only in that order, since a swap would reverse every edge."""
     if form is ENDORSEMENTS:
         is_passive = column is form[0] and heading(cell_at(titles, usual)).endswith(("ee", "ed"))
         return ColumnChoice(usual if usual in free and not is_passive else None, "guess")

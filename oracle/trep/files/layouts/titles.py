@@ -15,7 +15,7 @@ ALL_NAMES = {
 
 
 def _any_of(stems: str, words: str) -> re.Pattern[str]:
-    """A stem counts wherever it stands. A word is too short for that, and must stand alone."""
+    """A regex that matches any of `stems` as a substring, or any of `words` as a whole word."""
     return re.compile(rf"{'|'.join(stems.split())}|\b({'|'.join(words.split())})s?\b")
 
 
@@ -55,7 +55,7 @@ _REVERSED_LEGEND = re.compile(
 
 @lru_cache(maxsize=1024)
 def heading(title: str) -> str:
-    """A title without its decoration: `From_ID`, `Weights (%)` and `isJailed?` are `from`, `weight` and `jailed`."""
+    """Normalises a title: `From_ID`, `Weights (%)` and `isJailed?` become `from`, `weight` and `jailed`."""
     word = re.sub(r"\(.*?\)|\[.*?\]|[\s_%#:*?.-]", "", keyword(title[:100]))
     stem = re.sub("(id|addr|address|name|wallet|account|pubkey)$", "", word)
     state = re.sub("^(is|was|has|did|server|validator|node)+", "", word)
@@ -70,12 +70,12 @@ def marks_failure(title: str) -> bool:
 
 
 def is_chance_of_failure(title: str) -> bool:
-    """As in `probability (of failure)`, whose heading alone would pass."""
+    """Detects a title such as `probability (of failure)`, which `heading` would reduce to `probability`."""
     return any(word in FAILURE_NAMES for word in _words(title).split())
 
 
 def is_bookkeeping(title: str) -> bool:
-    """Whether the column says when, where or under what name a row was made, and so nothing of its weight."""
+    """Whether the column is metadata, such as a time, a block or a label, and so cannot be a weight."""
     words = _words(title)
     return _BOOKKEEPING.search(words) is not None and _QUANTITY.search(words) is None
 
@@ -85,7 +85,7 @@ def is_other_measure(title: str) -> bool:
 
 
 def means_something_else(title: str, column: Column) -> bool:
-    """Whether a title that is none of the column's names also rules it out as a guess."""
+    """Whether an unrecognised title clearly means something else, so that it must not be guessed as `column`."""
     words = _words(title)
     if column.holds == "id":
         return _NO_ID.search(words) is not None
