@@ -10,4 +10,4 @@ class InputError(TrepError, ValueError):
 
 
 class Malformed(InputError):
-    """An argument is wrong in itself, whatever the chain and the files hold. A command then exits with 2."""
+    """An argument is invalid regardless of the chain's or any file's contents. Commands exit with 2."""

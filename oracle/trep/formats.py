@@ -11,14 +11,14 @@ from trep.small_files import read_json
 
 @dataclass(frozen=True)
 class Format:
-    """`noun` is what messages call a file of this format. Every version from 1 to `version` is read."""
+    """A versioned JSON file format. Versions 1 to `version` can be read. `noun` names such a file in messages."""
 
     name: str
     version: int
     noun: str
 
     def stamp(self, fields: dict[str, Any], version: int | None = None) -> dict[str, Any]:
-        """An older `version` suits a file that uses nothing newer, since older releases then read it too."""
+        """Adds the header. Pass an older `version` if the file uses nothing newer, so old releases can read it."""
         return {"format": self.name, "version": version or self.version} | fields
 
     def check(self, fields: Any, source: object) -> dict[str, Any]:
@@ -39,7 +39,7 @@ def to_text(fields: dict[str, Any]) -> str:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Parsers disagree on which of two equal keys counts, so a file could pass here and mean something else there."""
+    """Rejects duplicate keys. JSON parsers disagree on which one wins, so the file would be ambiguous."""
     if len(fields := dict(pairs)) != len(pairs):
         raise ValueError
     return fields

@@ -9,5 +9,5 @@ def home() -> Path:
 
 
 def expanded(text: str) -> Path:
-    """The path that a setting names. With `~nobody` or a NUL in it, it names no file, where pathlib would raise."""
+    """Expands `~`. An unknown `~user` or a NUL gives a path that does not exist, where pathlib would raise."""
     return Path(os.path.expanduser(text.replace("\0", "\ufffd")))  # noqa: PTH111

@@ -1,4 +1,4 @@
-"""How long work tells its caller where it is."""
+"""The progress callback for long-running work."""
 
 from collections.abc import Callable
 

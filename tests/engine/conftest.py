@@ -8,4 +8,4 @@ def loops(request, monkeypatch):
     """Runs a test with NumPy and the hashing library, and again with the compiled loops."""
     assert compiled.available()
     monkeypatch.setattr(compiled, "forced", request.param == "compiled")
-    monkeypatch.setattr(compiled, "_forgone", 0)
+    monkeypatch.setattr(compiled, "_missed_savings", 0)

@@ -1,4 +1,4 @@
-"""Turns a caller's values into the engine's arrays, or refuses them by name."""
+"""Input validation: converts a caller's values to the engine's arrays, or raises InputError."""
 
 from typing import Any
 
@@ -49,7 +49,7 @@ def as_list(values: ArrayLike, count: int, name: str, role: str) -> NDArray[Any]
 
 
 def as_whole(values: NDArray[Any], limit: int, name: str) -> Integers:
-    """A copy in 64 bits. The range is checked first, because a cast would wrap or round in silence."""
+    """Copies to int64. The range is checked first, because a cast would silently wrap or round."""
     rule = f"The {name} must be whole numbers from 0 to {limit:,}"
     if values.dtype.kind not in "biufO":
         raise InputError(f"{rule}, not of type {values.dtype.name}.")
@@ -60,7 +60,7 @@ def as_whole(values: NDArray[Any], limit: int, name: str) -> Integers:
     try:
         wrong = ~((values >= 0) & (values <= limit))
     except (TypeError, ArithmeticError):
-        raise InputError(f"{rule}, and one is no number.") from None
+        raise InputError(f"{rule}, and one is not a number.") from None
     if not wrong.any():
         whole = values.astype(np.int64)
         wrong = whole != values

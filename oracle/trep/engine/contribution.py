@@ -1,4 +1,4 @@
-"""Who contributed to which server. These are floats for explanation: no root depends on them.
+"""Who contributed to which server. Floating point, for display only: no payout depends on it.
 
 With A = (I − dW)⁻¹S, user i's share of server j's pot is w_i·A_ij / Σ_k w_k·A_kj. A is dense and never formed.
 """
@@ -61,9 +61,9 @@ def steps_between_users(graph: Graph, alpha_ppm: int) -> sparse.csr_array:
 
 
 def walk(steps: sparse.sparray, start: Floats, negligible: float = 0) -> Floats:
-    """Σ stepsᵏ · start, until each user's term is small beside its own sum or beside `negligible`.
+    """Sums the series Σ stepsᵏ · start, until each user's term is tiny relative to its own sum plus `negligible`.
 
-    A test on the whole sum would cut short a small staker's walk while a large staker's had settled.
+    Convergence is tested per user: a test on the total would stop before a small staker's value had converged.
     """
     total, term = start.astype(np.float64), start
     while (term > _TOLERANCE * (total + negligible)).any():

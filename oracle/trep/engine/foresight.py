@@ -1,4 +1,4 @@
-"""How well a ranking foretold outcomes. These are floats for judging the game: no root depends on them."""
+"""How well a ranking predicted outcomes (AUC). Floating point, for display only: no payout depends on it."""
 
 import math
 from typing import Any, NamedTuple
@@ -8,18 +8,18 @@ from numpy.typing import NDArray
 
 from trep.engine.checks import Flags
 
-_Z = 1.959964  # Of a 95% interval.
+_Z = 1.959964  # The z-score of a 95% interval.
 
 
 class Pairs(NamedTuple):
-    """Of the pairs of one that performed and one that failed, those that a ranking `won`. A tie is half a win."""
+    """Counts (performed, failed) pairs of servers, and those that the ranking ordered correctly. A tie is half."""
 
     won: float
     total: int
 
     @property
     def chance(self) -> float | None:
-        """That one which performed was ranked above one which failed: the area under the ROC curve."""
+        """The area under the ROC curve: the chance that a server which performed outranks one which failed."""
         return self.won / self.total if self.total else None
 
 
@@ -30,7 +30,7 @@ def pairs(ranking: NDArray[Any], performed: Flags) -> Pairs:
 
 
 def interval(chance: float, trials: float) -> tuple[float, float]:
-    """Wilson's, at 95%. A chance from m performers and n failures varies no more than a share of min(m, n) trials."""
+    """Wilson's 95% interval. For an AUC over m successes and n failures, min(m, n) is a conservative `trials`."""
     spread = _Z * math.sqrt(trials * chance * (1 - chance) + _Z**2 / 4)
     middle, scale = trials * chance + _Z**2 / 2, trials + _Z**2
     return max((middle - spread) / scale, 0.0), min((middle + spread) / scale, 1.0)

@@ -49,7 +49,7 @@ class Graph:
 
     @classmethod
     def from_vectors(cls, vectors: Sequence[bytes], weights: ArrayLike, active_servers: Sequence[bool]) -> Self:
-        """Unpack the chain's vectors, one a user. Entries to an inactive server are dropped, and reach nothing."""
+        """Decodes on-chain vectors, one for each user. Entries for inactive servers are dropped, not redistributed."""
         users, servers = len(vectors), len(active_servers)
         check_size(users, servers)
         weights = as_weights(weights, users)
@@ -81,7 +81,7 @@ class Graph:
 def unpack(
     vectors: Sequence[bytes], first: int, users: int, active: Flags
 ) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """The rows of both matrices for the users from `first` on, with no Python object made for an entry."""
+    """Decodes and validates the vectors of the users from `first` on, into rows of both matrices. Vectorised."""
     lengths, spare_bytes = np.divmod(np.fromiter(map(len, vectors), np.int64, len(vectors)), ENTRY_BYTES)
     if spare_bytes.any():
         raise InputError(f"The vector of user {first + spare_bytes.argmax()} is not {ENTRY_BYTES} bytes an entry.")
@@ -123,7 +123,7 @@ def unpack(
 
 
 class _Stack:
-    """`sparse.vstack` in half the memory, since no block is kept. Room that is never written to takes none."""
+    """An incremental `sparse.vstack` in half the memory. The OS never allocates the buffers' unused pages."""
 
     def __init__(self, rows: int, columns: int, most_entries: int) -> None:
         self._shape, self._rows = (rows, columns), 0
@@ -157,7 +157,7 @@ def _as_matrix(matrix: Any, name: str) -> Any:
 
 
 def _in_ppm(matrix: Any, name: str) -> sparse.csr_array:
-    """A canonical copy. Entries are widened before repeats add up, which could wrap in the caller's type."""
+    """Copies to canonical CSR. Entries become int64 first, since summing duplicates could overflow a smaller type."""
     entries = sparse.coo_array(matrix)
     parts = as_whole(entries.data, PPM, f"entries of {name}, in parts per million,")
     rows, columns = (axis.astype(np.int32, copy=False) for axis in entries.coords)

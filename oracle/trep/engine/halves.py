@@ -1,4 +1,4 @@
-"""The two halves of a sweep, for one block of users. The second needs a sum of the first over all blocks."""
+"""The two phases of a sweep over one block of users. `finish` needs the sum of `gather` over all blocks."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class BlockRows:
-    """`matrix[users]`, with no copy of the entries. SciPy's constructor would copy a small part of a large array."""
+    """A zero-copy view of `matrix[users]`. SciPy's constructor would copy a small slice of a large array."""
 
     def __init__(self, matrix: sparse.csr_array, users: slice) -> None:
         starts = matrix.indptr[users.start : users.stop + 1]
@@ -31,7 +31,7 @@ class BlockRows:
 
 
 class UserBlock(NamedTuple):
-    """Some users' rows of the matrix, and their part of each array of a solve."""
+    """One block of users: their rows of the matrix, and their slice of each of the solver's arrays."""
 
     rows: BlockRows
     quotient: Integers
@@ -44,9 +44,9 @@ class UserBlock(NamedTuple):
 
 
 def gather(block: UserBlock, change: Integers, whole: bool, alpha: int) -> int:
-    """Adds `rows · change` to the product, held as a quotient by 10⁶ and a remainder, and damps it.
+    """Adds `rows · change` to the running product, and damps it. Returns the weighted sum of the damped product.
 
-    A `whole` change counts in units of 10⁶. Gives the weighted sum of the damped product.
+    The product is stored as a quotient and remainder by 10⁶, to fit 64 bits. If `whole`, `change` is in units of 10⁶.
     """
     rows, quotient, remainder, weights, _, damped, _, _ = block
     carry = rows.sparse @ change
@@ -59,7 +59,7 @@ def gather(block: UserBlock, change: Integers, whole: bool, alpha: int) -> int:
 
 
 def finish(block: UserBlock, level: int, coarse: bool) -> tuple[int, int]:
-    """Sets the values and their changes, in units of 10⁶ if `coarse`. Gives the changes' total size and the largest."""
+    """Updates `values` and `change`, in units of 10⁶ if `coarse`. Returns the sum and the maximum of |change|."""
     values = block.damped + block.own
     values += level
     if coarse:

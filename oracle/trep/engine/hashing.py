@@ -12,20 +12,20 @@ from trep.engine import compiled
 from trep.engine.checks import Bytes
 from trep.engine.threads import Partner
 
-_SAVING = 700  # Nanoseconds a message.
+_SAVING = 700  # Nanoseconds that the compiled loop saves on each message.
 _BATCH = 2**14
-_FEW = 256  # Fewer messages are not worth a thread.
+_MIN_FOR_THREAD = 256
 
 
 def joined(parts: Iterable[bytes]) -> bytes:
-    """`b"".join(parts)`, without the 80 bytes that it sets aside for each part."""
+    """`b"".join(parts)`, without its 80 bytes of temporary memory for each part."""
     buffer = io.BytesIO()
     buffer.writelines(parts)
     return buffer.getvalue()
 
 
 def words(numbers: Iterable[int]) -> bytes:
-    """Python integers that are not negative, as 32 bytes each."""
+    """Packs non-negative integers as 32-byte big-endian words."""
     return joined(map(int.to_bytes, numbers, repeat(32)))
 
 
@@ -44,7 +44,7 @@ def keccak_rows(rows: Bytes) -> Bytes:
 
 
 class RunningHash:
-    """Each message is hashed after the last hash. A compiled loop does so while the caller fetches the next batch."""
+    """A hash chain: `value = keccak(value + message)`. With Numba, large batches are hashed in the background."""
 
     def __init__(self, start: bytes) -> None:
         self._value: bytes | Future[bytes] = start
@@ -54,7 +54,7 @@ class RunningHash:
         return self._value.result() if isinstance(self._value, Future) else self._value
 
     def extend(self, messages: list[bytes]) -> None:
-        if len(messages) >= _FEW and compiled.pays(len(messages) * _SAVING):
+        if len(messages) >= _MIN_FOR_THREAD and compiled.pays(len(messages) * _SAVING):
             from trep.engine.compiled.keccak import hash_chain
 
             lengths = np.fromiter(map(len, messages), np.int64, len(messages))

@@ -14,7 +14,7 @@ EMPTY_ROOT = bytes(32)
 
 
 class Tree:
-    """The nodes lie in one array: node k has children 2k + 1 and 2k + 2, and the leaves fill the end backwards."""
+    """A Merkle tree in one array: node k has children 2k + 1 and 2k + 2, and the leaves are last, in reverse."""
 
     def __init__(self, accounts: Sequence[bytes], amounts: Sequence[int]) -> None:
         if len(accounts) != len(amounts):
@@ -39,7 +39,7 @@ class Tree:
         return self._nodes[0].tobytes() if len(self) else EMPTY_ROOT
 
     def nodes_upwards(self) -> bytes:
-        """The leaves in their order, then each node as it is made from the next pair."""
+        """All nodes, concatenated from the bottom up: the leaves in order, then each pair's parent."""
         return self._nodes[::-1].tobytes()
 
     def proof(self, position: int) -> list[bytes]:
@@ -54,7 +54,7 @@ class Tree:
         return siblings
 
     def dump(self) -> dict[str, Any]:
-        """What `StandardMerkleTree.load` reads. Amounts are decimal strings, which JavaScript keeps exact."""
+        """The JSON for `StandardMerkleTree.load`. Amounts are decimal strings, which JavaScript keeps exact."""
         last = len(self._nodes) - 1
         return {
             "format": "standard-v1",

@@ -11,7 +11,7 @@ from trep.engine.checks import Integers
 from trep.engine.units import PPM
 
 EQUAL = np.zeros(0, np.int64)
-"""Stands for a weight of 1 for everyone, which needs no multiplication."""
+"""A sentinel for "every weight is 1", which skips the multiplication."""
 
 
 def split(values: Integers) -> tuple[Integers, Integers]:
@@ -33,7 +33,7 @@ def damp(values: Integers, alpha: int) -> Integers:
 
 
 def round_down(values: Integers, grain: int) -> Integers:
-    """In place."""
+    """Rounds down to a multiple of `grain`, in place."""
     values //= grain
     values *= grain
     return values
@@ -47,15 +47,12 @@ def weighted_sum(values: Integers, weights: Integers) -> int:
 
 
 def join(upper: int, wrapped: int) -> int:
-    """A sum, from that of its terms' high halves and from its own last 64 bits."""
+    """Rebuilds an exact sum from `upper`, the sum of its terms' high 32 bits, and `wrapped`, the sum mod 2⁶⁴."""
     return (upper << 32) + (wrapped - (upper << 32)) % 2**64
 
 
 class Weights:
-    """Sums and shares by the users' weights. Equal weights, as in the paper's game, take a shorter way.
-
-    A weight is `unit` times its entry of `factors`.
-    """
+    """Exact weighted sums and shares, with a fast path for equal weights. A user's weight is `unit * factors[user]`."""
 
     def __init__(self, weights: Integers) -> None:
         self.users = len(weights)
@@ -77,8 +74,8 @@ class Weights:
     def divide(self, budget: int, rates: Integers) -> Integers:
         """⌊budget · weight · rate / Σ weight · rate⌋ for each user.
 
-        Python integers multiply faster than they divide, so this uses a reciprocal, rounded up. Its excess moves a
-        quotient by less than 1 / total, which never reaches the next whole number.
+        Python integers multiply faster than they divide, so this uses a reciprocal, rounded up. The error in each
+        quotient is under 1 / total, so the floor is exact.
         """
         total = self.dot(rates)
         shift = 2 * total.bit_length()

@@ -1,4 +1,4 @@
-"""Where every user's weight ends up, and what it earns there. These are floats: no root depends on them."""
+"""Where each user's weight ends up, and what it earns. Floating point: no payout depends on it."""
 
 import numpy as np
 

@@ -129,14 +129,14 @@ def play(
 
 
 def members(counting: Sequence[Input]) -> tuple[list[UserSetEvent], list[ServerSetEvent]]:
-    """Rule R5: the last word on each user and on each server, by index."""
+    """Rule R5: the latest event of each user and each server, by index."""
     users = {event.number: event for event in counting if isinstance(event, UserSetEvent)}
     servers = {event.number: event for event in counting if isinstance(event, ServerSetEvent)}
     return list(users.values()), list(servers.values())
 
 
 def vector_of(user: int, counting: Sequence[Input], epoch: int) -> bytes:
-    """Rules R6 and R7: the user's last vector, unless it left a commitment shut in the epoch before."""
+    """Rules R6 and R7: the user's last vector, unless it failed to reveal in the previous epoch."""
     moves = [event for event in counting if isinstance(event, EndorsedEvent | CommittedEvent) and event.number == user]
     if moves and isinstance(moves[-1], CommittedEvent) and moves[-1].epoch == epoch - 1:
         return b""

@@ -1,4 +1,4 @@
-"""One game with names for its players."""
+"""An off-chain game: a graph and outcomes, with names for the users and servers."""
 
 from dataclasses import dataclass
 

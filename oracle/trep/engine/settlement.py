@@ -54,7 +54,7 @@ def coins(amounts: Iterable[int], reward: int) -> list[int]:
 
 
 def _support(graph: Graph, ranks: Integers) -> list[int]:
-    """Rule 5. Support stays undivided, in Python integers, so a small staker's 1 ppm is not rounded away."""
+    """Rule 5. Support is not divided by 10⁶, so that a small staker's 1 ppm is not rounded away."""
     from_users = graph.user_to_server.T
     highs, lows = ((from_users @ limb).tolist() for limb in split(ranks))
     return [high * PPM + low for high, low in zip(highs, lows, strict=True)]

@@ -1,4 +1,4 @@
-"""The sweeps of rules 3 and 7 on arrays. Each multiplies only the change since the last, in blocks on two threads."""
+"""The iterative solvers of rules 3 and 7. A sweep multiplies only the last change, in blocks on two threads."""
 
 from abc import ABC, abstractmethod
 from functools import cache
@@ -24,7 +24,7 @@ def _compiled() -> Any:
 
 
 class Matrix:
-    """Rows in blocks. Integer sums do not depend on their order, so no result depends on the blocks or the threads."""
+    """A matrix split into blocks of rows. Integer sums are exact, so results do not depend on blocks or threads."""
 
     def __init__(self, matrix: sparse.csr_array) -> None:
         users = matrix.shape[0]
@@ -36,7 +36,7 @@ class Matrix:
 
 
 class Solve(ABC):
-    """It can start from the values of any sweep. The next sweep overwrites `damped`, the last one's damped product."""
+    """A solver's state, which can resume from any sweep's values. Each sweep overwrites `damped` in place."""
 
     def __init__(self, matrix: Matrix, values: Integers, alpha: int, own: Integers, weights: Integers) -> None:
         self.damped = np.empty_like(values)
@@ -66,7 +66,7 @@ class Solve(ABC):
 
         if self._grain > 1 or self._bound() <= SMALL_CHANGE:
             total = gather(self._change, self._grain > 1)
-        else:  # Its product would not fit in 64 bits.
+        else:  # The product would overflow 64 bits, so multiply in two parts.
             high, low = split(self._change)
             total = gather(high, True)
             total = gather(low, False) if low.any() else total
@@ -79,11 +79,11 @@ class Solve(ABC):
 
     @abstractmethod
     def _bound(self) -> int:
-        """No entry of `|matrix · change|` exceeds this times 10⁶."""
+        """An upper bound on the entries of `|matrix · change|`, divided by 10⁶."""
 
     @abstractmethod
     def _level(self, total: int) -> int:
-        """What every user gets beside its own amount, given the weighted sum of the damped product."""
+        """The constant added to every user's value, given the weighted sum of the damped product."""
 
 
 class RankSolve(Solve):

@@ -20,7 +20,7 @@ GRAINS = (PPM, 1)
 """Each solve has a coarse stage, which keeps multiples of 10⁶ only, and then a fine stage."""
 
 SMALL_CHANGE = 2**43
-"""A change that ends the coarse stage. It fits in 63 bits even when multiplied by 10⁶."""
+"""The coarse stage ends at a change this small. Multiplied by 10⁶, it still fits in 63 bits."""
 
 RANK_PRECISION = 2**34
 RATE_PRECISION = 2**32
@@ -121,7 +121,7 @@ def carry_forward(rows: Rows, ranks: Sequence[int], targets: int) -> list[int]:
 
 
 def damp(total: int, alpha: int) -> int:
-    """Take a sum out of parts per million, then keep the share 1 − α of it."""
+    """Divides by 10⁶, then multiplies by the damping factor 1 − α."""
     return total // PPM * (PPM - alpha) // PPM
 
 
@@ -134,5 +134,5 @@ def distances(now: Sequence[int], before: Sequence[int]) -> list[int]:
 
 
 def tolerance(value: int, precision: int, alpha: int) -> int:
-    """The change that counts as none. A smaller α leaves more error behind each change, so it allows less."""
+    """The largest change that counts as converged. It shrinks with α, since a small α converges more slowly."""
     return 1 + value // (precision * PPM // alpha)

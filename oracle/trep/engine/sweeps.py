@@ -15,7 +15,7 @@ def rank(to_users: sparse.csr_array, weights: Weights, alpha: int) -> tuple[Inte
     solve = RankSolve(Matrix(to_users.T.tocsr()), round_down(weights.shares(MASS), PPM), alpha, weights)
     divisor = RANK_PRECISION * PPM // alpha
     for grain in GRAINS:
-        # The fine tolerances add up to no more than this, so a larger total spares the comparison of each.
+        # An upper bound on the sum of the per-user tolerances. A larger total change skips the per-user test.
         allowed = SMALL_CHANGE if grain > 1 else weights.users + MASS // divisor
         for _ in range(max_sweeps(alpha)):
             solve.sweep(grain)
@@ -40,7 +40,7 @@ def rate(to_users: sparse.csr_array, weights: Weights, direct: Integers, mean_ra
 def earners(to_users: sparse.csr_array, direct: Flags) -> Flags:
     """Rule 9: the users from whom a chain of entries leads to a paying server.
 
-    Most are marked within a few sweeps. A search finds the rest, so a chain of any depth costs one more pass.
+    Most are marked within a few sweeps. A breadth-first search finds the rest, however long the chain.
     """
     marked = direct.copy()
     for _ in range(8):

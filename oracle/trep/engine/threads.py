@@ -1,4 +1,4 @@
-"""Shares work between two cores. Only NumPy, SciPy and compiled loops gain, since they release Python's lock."""
+"""Shares work between two cores. Only NumPy, SciPy and compiled loops gain, since they release the GIL."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +10,7 @@ Result = TypeVar("Result")
 
 
 def on_two_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-    """The results in order as they come, or the error of the first item that has one."""
+    """A parallel `map`: yields the results in order, and raises the first item's error."""
     if len(items) < 2:
         yield from map(work, items)
         return
@@ -19,13 +19,13 @@ def on_two_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> Ite
 
 
 class Partner:
-    """A second thread for many short jobs, which has to be woken only once for each."""
+    """A worker thread that shares a list of short jobs with its caller, with one wake-up for the whole list."""
 
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1)
 
     def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-        """The results in no set order. The caller and the partner each take the next item when they are free."""
+        """Returns the results in arbitrary order. Both threads take items from one queue."""
         if len(items) < 2:
             return list(map(work, items))
         waiting = deque([*items, None, None])

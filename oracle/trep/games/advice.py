@@ -1,4 +1,4 @@
-"""What a user should endorse in a game that is under way. Sparse throughout, so any size of game will do."""
+"""What a user should endorse in a game that is under way. Sparse throughout, so it scales to any game."""
 
 from dataclasses import dataclass
 
@@ -29,18 +29,18 @@ class Recommendation:
 
 
 def advice(graph: Graph, user: int, beliefs: Floats, alpha_ppm: int) -> Recommendation:
-    standing = position(graph, user, alpha_ppm)
-    truthful = _rounded(standing, beliefs, beliefs)
-    best = _rounded(standing, standing.best_shares(beliefs), beliefs)
-    # A gain that is only rounding is no reason to leave the truth.
+    mine = position(graph, user, alpha_ppm)
+    truthful = _rounded(mine, beliefs, beliefs)
+    best = _rounded(mine, mine.best_shares(beliefs), beliefs)
+    # Prefer the truthful vector when the gain is only rounding error.
     if best.pots <= truthful.pots * (1 + 1e-9):
         best = truthful
     return Recommendation(float(sources(graph, user, alpha_ppm) @ beliefs), truthful, best)
 
 
-def _rounded(standing: Position, weights: Floats, beliefs: Floats) -> Candidate:
+def _rounded(mine: Position, weights: Floats, beliefs: Floats) -> Candidate:
     servers = np.flatnonzero(weights)
     parts = apportion(weights[servers].tolist())
     shares = np.zeros(len(weights))
     shares[servers] = np.array(parts) / PPM
-    return Candidate(dict(zip(servers.tolist(), parts, strict=True)), float(standing.earnings(shares, beliefs)))
+    return Candidate(dict(zip(servers.tolist(), parts, strict=True)), float(mine.earnings(shares, beliefs)))

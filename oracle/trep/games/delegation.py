@@ -1,4 +1,4 @@
-"""A rule that is neither the paper's nor the chain's: delegates keep a cut of what their backers earn."""
+"""An experimental rule, in neither the paper nor the contracts: delegates keep a cut of their backers' earnings."""
 
 import numpy as np
 

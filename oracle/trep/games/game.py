@@ -92,7 +92,7 @@ class Game:
         return settle(graph, [False] * self.servers, alpha_ppm=self.alpha_ppm).reputation / SCORE
 
     def check(self, graph: Graph) -> None:
-        """Refuses a profile that is not a play of this game."""
+        """Raises InputError unless `graph` is a valid strategy profile of this game."""
         if (graph.users, graph.servers) != (self.users, self.servers):
             raise InputError(
                 f"The game has {self.users} users and {self.servers} servers, "

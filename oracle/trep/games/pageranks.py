@@ -98,10 +98,10 @@ def _only(node: int, nodes: int) -> Floats:
 def _stationary(steps: Floats, restart: Floats, alpha: float) -> Floats:
     if not 0 <= alpha < 1:
         raise InputError(f"Alpha must be at least 0 and below 1, not {alpha}.")
-    # Adding Σπ = 1 to every equation of π = (1 − α)·πM + α·restart keeps the system regular at α = 0.
+    # Adding Σπ = 1 to every equation of π = (1 − α)·πM + α·restart keeps it non-singular at α = 0.
     system = np.eye(len(steps)) - (1 - alpha) * steps.T + 1
     if alpha == 0 and np.linalg.matrix_rank(system) < len(steps):
-        raise InputError("With alpha 0 this graph has more than one PageRank, because a walk cannot cross it.")
+        raise InputError("With alpha 0 this graph has more than one PageRank, because it is not strongly connected.")
     return np.asarray(np.linalg.solve(system, alpha * restart + 1), dtype=float)
 
 

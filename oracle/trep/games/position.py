@@ -1,8 +1,8 @@
-"""One user's choice while everybody else stands still.
+"""One user's best response, with every other user's vector fixed.
 
-However tangled the graph, the rest of it reaches the user as two things: the weight G that the user directs, its own
-stake w and what is delegated to it, and the weight o_j that arrives at each server j without passing through it. If a
-share a_j of its vector arrives at server j, it expects
+The rest of the graph reduces to two quantities. G is the weight that the user directs: its own stake w, plus what is
+delegated to it. o_j is the weight that reaches server j without passing through the user.
+If a share a_j of its vector arrives at server j, it expects
 
     w · Σ_j R_j · a_j / (o_j + G · a_j)   pots.
 """
@@ -19,12 +19,12 @@ from trep.games.profiles import Floats
 from trep.games.walks import steps
 
 _UNCONTESTED = 1e-30
-"""Stands for o_j = 0. Any weight at all wins such a server's whole pot, so the best is the least that is allowed."""
+"""Replaces o_j = 0. Any weight wins such a server's whole pot, so the best response gives it the minimum."""
 
 
 @dataclass(frozen=True, eq=False)
 class Position:
-    """Each field may have a leading axis of users, which solves all their choices at once."""
+    """A user's w (`stake`), G (`directed`) and o (`others`). Add a leading axis to solve for many users at once."""
 
     stake: Floats
     directed: Floats
@@ -39,7 +39,7 @@ class Position:
         """Water-filling: G·a_j = max(0, level·√(R_j·o_j) − o_j), at the level that spends G."""
         others = np.maximum(self.others, _UNCONTESTED)
         roots = np.sqrt(probabilities * others)
-        budget = np.maximum(self.directed, 1)[..., None]  # A user with no stake is answered as the smallest staker.
+        budget = np.maximum(self.directed, 1)[..., None]  # A user with no stake is treated as staking 1.
         # Servers fill in order of R_j/o_j. Any other set needs a higher level, so the level is the least of these.
         order = np.argsort(-probabilities / others, axis=-1)
         filled = budget + np.take_along_axis(others, order, -1).cumsum(axis=-1)
@@ -66,7 +66,7 @@ class Position:
 
 
 def position(graph: Graph, user: int, alpha_ppm: int) -> Position:
-    """One sparse solve, on the graph in which `user` passes nothing on."""
+    """Computes the user's position, by one sparse solve on the graph with its row removed."""
     to_users, to_servers = steps(graph, alpha_ppm)
     rest = sparse.diags_array((np.arange(graph.users) != user).astype(float))
     flow = walk((rest @ to_users).T, graph.weights.astype(float))

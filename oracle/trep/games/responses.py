@@ -18,13 +18,13 @@ def best_response(game: Game, graph: Graph, user: int) -> Floats:
     """The strategy that earns `user` most against the rest of `graph`: weights on the m servers, then the n users."""
     game.check(graph)
     check_user(graph, user)
-    standing = position(graph, user, game.alpha_ppm)
+    mine = position(graph, user, game.alpha_ppm)
     strategy = np.zeros(game.servers + game.users)
     if user < game.informed:
-        strategy[: game.servers] = standing.best_shares(game.trust)
+        strategy[: game.servers] = mine.best_shares(game.trust)
     else:
         delegates, offers, kept = _offers(game, graph, user)
-        strategy[game.servers + delegates] = standing.best_mix(offers, game.trust) / kept
+        strategy[game.servers + delegates] = mine.best_mix(offers, game.trust) / kept
     return np.asarray(strategy / strategy.sum())
 
 
@@ -37,7 +37,7 @@ def regrets(game: Game, graph: Graph) -> Floats:
     directed = flow / returns(to_users)
     backing = to_servers.T @ flow
     others = backing - directed[:, None] * walk(to_users, to_servers.toarray())
-    # What is left of a server that one user backs alone is rounding error, not competition.
+    # If one user backs a server alone, the subtraction leaves only rounding error. Treat that as 0.
     everyone = Position(stakes, directed, np.where(others > 1e-14 * backing, others, 0))
 
     shares = everyone.best_shares(game.trust)
@@ -46,8 +46,8 @@ def regrets(game: Game, graph: Graph) -> Floats:
     for user in range(game.informed, game.users):
         if user == game.informed or not same_offers:
             _, offers, _ = _offers(game, graph, user)
-        standing = Position(stakes[user], directed[user], everyone.others[user])
-        shares[user] = standing.best_mix(offers, game.trust) @ offers
+        mine = Position(stakes[user], directed[user], everyone.others[user])
+        shares[user] = mine.best_mix(offers, game.trust) @ offers
     return np.maximum(everyone.earnings(shares, game.trust) - now, 0)
 
 
@@ -60,8 +60,10 @@ def dynamics(game: Game, graph: Graph, movers: Sequence[int] | None = None) -> I
 
 
 def _offers(game: Game, graph: Graph, user: int) -> tuple[NDArray[np.intp], Floats, Floats]:
-    """The informed users worth telling apart, what reaches each server if fresh `user` backs one alone, and the part
-    of each step to one that does not come back. Backing a fresh user is never better than backing whom it backs.
+    """The delegation choices of a fresh `user`. Backing a fresh user never beats backing its delegates directly.
+
+    Returns the informed users with distinct effects; for each, the share that reaches each server if `user` backs it
+    alone; and the share of the weight sent to each that does not cycle back to `user`.
     """
     to_users, to_servers = steps(graph, game.alpha_ppm)
     itself = (np.arange(game.users) == user).astype(float)

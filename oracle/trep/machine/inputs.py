@@ -1,4 +1,4 @@
-"""The plain data that a machine is run on."""
+"""The machine's inputs: the terms, the events and the parent checkpoint."""
 
 import struct
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ Event = tuple[int, int, int, bytes]
 """Kind, epoch, index and value, as a contract folded them into its running hash."""
 
 LINK = struct.Struct(">32sBII")
-"""What a contract hashes for an event, up to its value: the running hash so far, kind, epoch and index."""
+"""The header of a hash-chain link: the previous running hash, kind, epoch and index. The event's value follows."""
 
 
 class MachineTerms(NamedTuple):
@@ -31,9 +31,9 @@ class MachineTerms(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Checkpoint:
-    """What an epoch hands to the next. The running hashes are those after the last event recorded before `epoch`.
+    """The state that an epoch passes to the next. The running hashes cover the events recorded before `epoch`.
 
-    `accounts` and `cumulative` are in registry order, and a place is a position in it.
+    `accounts` and `cumulative` are in registry order, and `*_places` are indexes into them.
     """
 
     epoch: int

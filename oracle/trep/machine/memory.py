@@ -14,7 +14,7 @@ from trep.engine.hashing import joined
 WORD = 32
 PAGE = 32 * WORD
 DEPTH = 20
-"""2²⁵ words hold the longest array, the nodes of a tree over every user and server."""
+"""The tree's depth. It gives 2²⁵ words, enough for the longest array: the Merkle nodes over all members."""
 
 ZERO = bytes(WORD)
 _EMPTY_PAGE = bytes(PAGE)
@@ -30,7 +30,7 @@ def word(number: int) -> bytes:
 
 
 def short_words(numbers: ArrayLike) -> bytes:
-    """Of integers that fit 64 bits."""
+    """Packs int64 values as sign-extended 32-byte words."""
     values = np.asarray(numbers, np.int64)
     limbs = np.zeros((len(values), 4), ">i8")
     limbs[values < 0] = -1
@@ -46,9 +46,9 @@ NO_VECTOR = vector_hashes([b""])
 
 
 class Array:
-    """It never changes, and is zero past its content.
+    """An immutable array of words, which reads as zero past its end.
 
-    It keeps only its root and the way to make its content, so that a trace can hold thousands of long ones.
+    Only the root is cached. The content is recomputed on demand, so that a trace can hold thousands of large arrays.
     """
 
     def __init__(self, content: Callable[[], bytes] = bytes) -> None:
@@ -85,7 +85,7 @@ def _page(content: bytes, start: int) -> bytes:
 
 
 def _levels(content: bytes) -> Iterator[list[bytes]]:
-    """All that is zero hashes to zero, so a root does not depend on how much of an array has been written."""
+    """Yields the tree's levels from the bottom. Empty subtrees hash to zero, so trailing zeros do not affect a root."""
     pages = (_page(content, start) for start in range(0, len(content), PAGE))
     level = [ZERO if page == _EMPTY_PAGE else sha256(page).digest() for page in pages]
     yield level

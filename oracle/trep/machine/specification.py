@@ -1,7 +1,7 @@
 """The machine, one step at a time, in plain big integers. The jumps and the Solidity step must equal it.
 
-Each phase is a loop. A step is one turn of it, or the test that ends it. This file is for reading: to run a large game
-through it would take years.
+Each phase is a loop. A step is one iteration, or the loop's exit test. This file is for reading: a large game would
+take years to run through it.
 """
 
 from collections.abc import Callable
@@ -51,15 +51,15 @@ def _open(step: Step, state: State) -> None:
 def _unwind(step: Step, state: State) -> None:
     """The registry's events are stacked last, so that users exist before their vectors are applied."""
     if state.game_head != state.game_hash:
-        state.game_head = _keep(step, state, state.game_head)
+        state.game_head = _unwind_event(step, state, state.game_head)
     elif state.registry_head != state.registry_hash:
-        state.registry_head = _keep(step, state, state.registry_head)
+        state.registry_head = _unwind_event(step, state, state.registry_head)
     else:
         _enter(state, Phase.REPLAY)
 
 
-def _keep(step: Step, state: State, head: bytes) -> bytes:
-    """An event of this epoch or a later one does not count yet. The next epoch unwinds it again."""
+def _unwind_event(step: Step, state: State, head: bytes) -> bytes:
+    """Stacks the event at `head` and returns the previous hash. Events of this epoch or later are left for the next."""
     before: bytes
     before, _, recorded_in, _ = LINK.unpack_from(step.preimage(head))
     if recorded_in < state.epoch:
@@ -255,7 +255,7 @@ def _rates(step: Step, state: State) -> None:
 
 
 def _earners(step: Step, state: State) -> None:
-    """Rule 9. A pass heeds only the marks of earlier passes, so a user's mark is its distance from a paying server."""
+    """Rule 9. A pass reads only the marks of earlier passes, so a user's mark is its distance from a paying server."""
     if state.index == state.user_count:
         _enter(state, Phase.EARNERS if state.moved else Phase.CLAIMS)
         state.sweeps, state.moved = state.sweeps + 1, 0
@@ -311,7 +311,7 @@ def _leaves(step: Step, state: State) -> None:
 
 
 def _nodes(step: Step, state: State) -> None:
-    """The nodes are a queue: each next pair gives the parent that joins its end."""
+    """Builds the tree as a queue: each pair of nodes is hashed, and the parent is appended."""
     if state.index + 1 >= state.leaf_count:
         _enter(state, Phase.REPORT)
         return
@@ -328,7 +328,7 @@ def _report(step: Step, state: State) -> None:
 
 
 def _halted(step: Step, state: State) -> None:
-    """A halted state follows itself."""
+    """A halted machine stays in the same state."""
 
 
 def _enter(state: State, phase: Phase) -> None:
@@ -341,7 +341,7 @@ def _next(state: State) -> int:
 
 
 def _next_entry(step: Step, state: State) -> tuple[int, int, int]:
-    """A user, a target and its parts per million. A row ends with one more turn, whose target and parts are 0."""
+    """A user, a target and its parts per million. After a row's last entry comes one with both 0."""
     vector = step.preimage(step.read("rows", state.index))
     if entry := vector[state.entry * ENTRY_BYTES : (state.entry + 1) * ENTRY_BYTES]:
         state.entry += 1

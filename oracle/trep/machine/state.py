@@ -1,4 +1,4 @@
-"""All that the machine holds between two steps. `State` in Solidity has the same fields, in the same order."""
+"""The machine's state between steps. `State` in Solidity has the same fields, in the same order."""
 
 from dataclasses import dataclass, fields
 from enum import IntEnum, auto
@@ -36,7 +36,7 @@ CHECKPOINT_ARRAYS = ("accounts", "cumulative", "user_places", "weights", "vector
 
 @dataclass(slots=True)
 class State:
-    """The letters are those of docs/specification/arithmetic.md."""
+    """Registers, then arrays. The letters in the comments are those of docs/specification/arithmetic.md."""
 
     phase: Phase = Phase.OPEN
     epoch: int = 0
@@ -52,13 +52,13 @@ class State:
 
     registry_head: bytes = ZERO  # The running hashes, as far as they have been unwound.
     game_head: bytes = ZERO
-    kept: bytes = ZERO  # A stack of links: the hash of the rest of the stack and of the top link's hash.
+    kept: bytes = ZERO  # The stack of events to replay, as keccak(rest of the stack ‖ top event's hash).
 
-    index: int = 0  # The turn of the present loop.
-    entry: int = 0  # The entries of the present row that are done.
+    index: int = 0  # The current loop's counter.
+    entry: int = 0  # The position in the current row.
     grain: int = 0
-    sweeps: int = 0  # Those finished in this stage, or the passes of rule 9.
-    moved: int = 0  # What this sweep has changed, as its stopping rule counts it.
+    sweeps: int = 0  # Sweeps finished in this stage, or passes of rule 9.
+    moved: int = 0  # This sweep's change, as measured by its stopping rule.
 
     total_weight: int = 0  # T
     least_weight: int = 0  # w_min

@@ -1,4 +1,4 @@
-"""A step's way to the arrays and to preimages. What it touches, in order, is its proof."""
+"""A step's access to arrays and preimages. The accesses are recorded in order, and become its proof."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from trep.machine.state import State
 
 @dataclass(frozen=True)
 class World:
-    """What a step knows beside the state. The chain has the terms and the registry, and a proof shows the rest."""
+    """A step's context. On chain, the terms and the registry are read directly, and the proof supplies the rest."""
 
     terms: MachineTerms
     parent: State
@@ -42,7 +42,7 @@ class Step:
         self.swap(name, index, value)
 
     def swap(self, name: str, index: int, value: int | bytes) -> int:
-        """Gives the number that was there."""
+        """Writes a word, and returns the old value."""
         old = self.number(name, index)
         self._put(name, index, word(value) if isinstance(value, int) else value)
         return old
@@ -74,5 +74,5 @@ class Step:
 
 
 def padded(data: bytes) -> bytes:
-    """The ABI's form of `bytes`."""
+    """The ABI encoding of `bytes`: its length, then the data padded to a whole word."""
     return word(len(data)) + data + bytes(-len(data) % WORD)

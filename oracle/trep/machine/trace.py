@@ -29,11 +29,11 @@ _NAMES = {
     Phase.LEAVES: "tree",
     Phase.NODES: "tree",
 }
-"""For people, the loops of one rule go by one name. Any other phase goes by its own."""
+"""Display names, which group the loops of one rule. Other phases use their own names."""
 
 
 class Trace:
-    """State n is the state after n steps, and step n leads from it to state n + 1. Not for several threads at once.
+    """State n is the state after n steps, and step n leads from it to state n + 1. Not thread-safe.
 
     `events` are those after the parent's running hashes and before this epoch's outcomes, in the chain's order.
     """
@@ -70,13 +70,13 @@ class Trace:
         self.length, self.report_hash, self.checkpoint, self._halted = steps, state.report, state.checkpoint, state
 
     def states(self, steps: Iterable[int]) -> list[bytes]:
-        """Their hashes."""
+        """The hashes of the states at these steps."""
         wanted = list(steps)
         hashes = {step: self.state(step).hash for step in sorted(set(wanted))}  # Sweeps are cheapest in order.
         return [hashes[step] for step in wanted]
 
     def proof(self, step: int) -> bytes:
-        """What the contract's `step` takes with state `step`."""
+        """The proof to pass to the contract's `step`, for the step from state number `step`."""
         return advance(self.state(step), self._world).proof()
 
     def phase_of(self, step: int) -> str:
@@ -92,7 +92,7 @@ class Trace:
 
 
 class _Preimages(dict[bytes, bytes]):
-    """A proof needs one or two among millions, so they are searched for and not indexed."""
+    """Finds preimages lazily, by search. A proof needs at most two of millions, so an index would cost more."""
 
     def __init__(self, history: History, known: dict[bytes, bytes]) -> None:
         super().__init__(known)

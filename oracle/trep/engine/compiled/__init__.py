@@ -1,30 +1,30 @@
-"""Loops that Numba compiles, where the `fast` extra is installed. Each gives the same bits as its plain twin."""
+"""Numba versions of the hot loops, for the `fast` extra. Each matches its plain version bit for bit."""
 
 from functools import cache
 from importlib import import_module
 
-_LOADING = 500_000_000  # Nanoseconds, to import Numba and read its cache.
+_LOAD_NANOSECONDS = 500_000_000  # The time to import Numba and read its cache.
 
 forced: bool | None = None
 """For tests and benchmarks: always or never use the compiled loops."""
 
-_forgone = 0
+_missed_savings = 0
 
 
 def pays(saving: int) -> bool:
-    """Whether to use a compiled loop that saves about so many nanoseconds.
+    """Whether to use a compiled loop that would save about `saving` nanoseconds.
 
-    A process loads them only once it has forgone as much as loading takes, so a small job never waits for that.
+    Numba is loaded only once the missed savings add up to its load time, so a small job never waits for it.
     """
-    global _forgone
-    _forgone += saving
-    return (_forgone >= _LOADING if forced is None else forced) and available()
+    global _missed_savings
+    _missed_savings += saving
+    return (_missed_savings >= _LOAD_NANOSECONDS if forced is None else forced) and available()
 
 
 @cache
 def available() -> bool:
     try:
         import_module("numba")
-    except ImportError:  # Also when it does not suit the installed NumPy.
+    except ImportError:  # Also raised if it is incompatible with the installed NumPy.
         return False
     return True

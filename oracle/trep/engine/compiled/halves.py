@@ -1,4 +1,4 @@
-"""The twins of `trep.engine.halves`, each in one pass over the users."""
+"""Numba versions of the functions in `trep.engine.halves`."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from trep.engine.halves import UserBlock
 from trep.engine.products import join
 from trep.engine.units import PPM
 
-_LIFT = 2**63 // PPM
+_OFFSET = 2**63 // PPM
 
 
 def gather(block: UserBlock, change: Integers, whole: bool, alpha: int) -> int:
@@ -26,15 +26,15 @@ def finish(block: UserBlock, level: int, coarse: bool) -> tuple[int, int]:
 
 @inline
 def _split(value: np.int64) -> tuple[np.int64, np.int64]:
-    """`divmod(value, PPM)`, from multiplications that a processor can do several at a time.
+    """`divmod(value, PPM)` by reciprocal multiplication, which vectorises (SIMD) where division does not.
 
-    The value is lifted above zero. Its high half gives a quotient that leaves under 2³⁴, and a reciprocal of 15,625
-    (10⁶ / 2⁶) that is rounded up in its 44th bit divides so small a number exactly.
+    An offset makes the value non-negative. Its high 32 bits give an approximate quotient, with a remainder under 2³⁴.
+    That is small enough to divide exactly by the reciprocal of 15,625 (10⁶ / 2⁶), rounded up at 44 bits.
     """
-    lifted = np.uint64(value) + np.uint64(_LIFT * PPM)
-    most = np.int64((lifted >> np.uint64(32)) * np.uint64(2**51 // PPM) >> np.uint64(19))
-    left = np.uint32(np.int64(lifted) - most * PPM >> 6)
-    quotient = most - _LIFT + (np.int64(left) * (2**50 // PPM + 1) >> 44)
+    unsigned = np.uint64(value) + np.uint64(_OFFSET * PPM)
+    most = np.int64((unsigned >> np.uint64(32)) * np.uint64(2**51 // PPM) >> np.uint64(19))
+    left = np.uint32(np.int64(unsigned) - most * PPM >> 6)
+    quotient = most - _OFFSET + (np.int64(left) * (2**50 // PPM + 1) >> 44)
     return quotient, value - quotient * PPM
 
 
@@ -42,7 +42,7 @@ def _split(value: np.int64) -> tuple[np.int64, np.int64]:
 def _carry(
     whole: bool, quotient: Integers, remainder: Integers, kept: int, damped: Integers, weights: Integers
 ) -> tuple[int, int]:
-    """`damped` comes with the change's product."""
+    """Adds `rows · change`, passed in `damped`, to the running product. Overwrites `damped` with the result."""
     if not whole:
         for user in range(len(damped)):
             damped[user], remainder[user] = _split(damped[user] + remainder[user])

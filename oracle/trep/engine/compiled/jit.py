@@ -1,4 +1,4 @@
-"""How every loop here is compiled."""
+"""The Numba decorators used in this package."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -9,7 +9,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def jit(function: Function) -> Function:
-    """It runs beside other threads, and checks no index. The code is kept on disk, if anywhere can be written."""
+    """Compiles with the GIL released and no bounds checks. Caches the code on disk, if a folder is writable."""
     try:
         return cast(Function, njit(function, nogil=True, cache=True))
     except RuntimeError:
@@ -17,5 +17,5 @@ def jit(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """It becomes part of each caller, whose constants then shape its loops."""
+    """Compiles for inlining, so that the caller's constants can unroll and vectorise its loops."""
     return cast(Function, njit(function, inline="always"))

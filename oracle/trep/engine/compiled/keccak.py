@@ -1,7 +1,6 @@
-"""Keccak-256 by FIPS 202, with Ethereum's padding, for `trep.engine.hashing`.
+"""Batched Keccak-256 (FIPS 202, with Ethereum's padding) for `trep.engine.hashing`.
 
-The libraries take one message a call, and hold Python's lock for a short one. Like Numba, this assumes that a word's
-first byte is its lowest.
+Libraries hash one message a call, and hold the GIL for short ones. Like Numba, this assumes a little-endian processor.
 """
 
 from itertools import accumulate
@@ -15,7 +14,7 @@ from trep.engine.compiled.jit import inline, jit
 Words = NDArray[np.uint64]
 
 _RATE = 136
-_WIDE = 64  # Messages hashed side by side, so that one instruction serves several.
+_WIDE = 64  # Messages hashed in parallel, for SIMD.
 _LAST_BIT = np.uint64(2**63)
 
 

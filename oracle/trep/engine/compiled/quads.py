@@ -1,6 +1,7 @@
-"""A sparse matrix laid out for its product: rows of about one length, four side by side.
+"""A sliced ELLPACK sparse matrix: rows sorted by length, and interleaved in groups of four ("quads").
 
-A loop's length then seldom changes, so the processor foresees its end. An unsigned index spares a test of its sign.
+The inner loop's length then seldom changes, which helps branch prediction. Indexes are unsigned so that Numba skips its
+check for negative ones.
 """
 
 from typing import NamedTuple
@@ -16,9 +17,9 @@ Indices = NDArray[np.uint64]
 
 
 class Quads(NamedTuple):
-    """`order` has each quad's rows, and `ends` the end of its entries. A shorter row is filled up with zeros.
+    """`order` holds each quad's row numbers, and `ends` the offset where its entries end. Short rows are zero-padded.
 
-    An entry has its parts in the high half of a word, and its column in the low.
+    An entry packs its parts per million in the high 32 bits, and its column in the low 32.
     """
 
     order: NDArray[np.uint32]

@@ -1,1 +1,1 @@
-"""The state after any number of turns of each of the machine's loops, worked out on whole arrays."""
+"""Fast-forwarding: computes the state after n iterations of a machine loop directly, with array operations."""

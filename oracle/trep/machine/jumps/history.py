@@ -27,7 +27,7 @@ class Hashes:
         return bytes(self._packed[position * WORD : (position + 1) * WORD])
 
     def find(self, wanted: bytes) -> int:
-        """The position, or −1. A match across two hashes is none."""
+        """The index of a hash, or −1. Matches that straddle two hashes are skipped."""
         start = self._packed.find(wanted)
         while start > 0 and start % WORD:
             start = self._packed.find(wanted, start + 1)
@@ -55,7 +55,7 @@ class Log:
 
 
 class Writes:
-    """The writes to one array during the replay, each with the turn that makes it."""
+    """A log of the writes to one array, from which its contents after any iteration can be rebuilt."""
 
     def __init__(self, before: NDArray[Any], turns: Sequence[int], indexes: Sequence[int], values: Any) -> None:
         self._before = before
@@ -74,7 +74,7 @@ class Writes:
 
 
 class History:
-    """The attributes that a checkpoint also has are as they stand when the replay ends."""
+    """The unwind and replay phases. Attributes named like `Checkpoint`'s hold their values after the replay."""
 
     def __init__(self, parent: Checkpoint, events: Iterable[Event], epoch: int) -> None:
         logs: tuple[list[Event], list[Event]] = [], []
@@ -133,7 +133,7 @@ class History:
         return Loop(self.turns, after)
 
     def preimage(self, wanted: bytes) -> bytes | None:
-        """Of a link, of the stack of kept links, or of a vector that stands."""
+        """Finds the preimage of a hash: a current vector, a node of the event stack, or a hash-chain link."""
         if (user := Hashes(self.vector_hashes.tobytes()).find(wanted)) >= 0:
             return self.vectors[user]
         if (height := self._kept.find(wanted)) > 0:
@@ -175,7 +175,7 @@ class History:
         self._active = Writes(np.array(parent.active, np.int64), *writes[SERVER])
 
     def _apply_game(self, parent: Checkpoint, epoch: int) -> None:
-        """A user's joining is a write to the vectors too: of the empty one."""
+        """Logs the writes to `vectors` and `sitting_out`. A user who joins counts as a write of the empty vector."""
         turns, users = self._joins, list(range(len(self.vectors), len(self.user_places)))
         hashes, sent = NO_VECTOR * len(users), []
         self.vectors += [b""] * len(users)

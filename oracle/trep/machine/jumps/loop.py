@@ -1,4 +1,4 @@
-"""What a jump gives for one run of a phase."""
+"""One run of a machine loop, with random access to its states."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from trep.machine.state import State
 
 
 class Loop(NamedTuple):
-    """`after(n)` is the state after n turns, from 0 to `turns`. The step that then ends the loop is not a turn."""
+    """`after(n)` is the state after n iterations, for n from 0 to `turns`. The loop's exit step is not counted."""
 
     turns: int
     after: Callable[[int], State]

@@ -18,7 +18,7 @@ from trep.machine.state import SCORE_BYTES, State
 
 
 class PayoutLoops:
-    """The loops must be asked for in the machine's order, since each payment adds to the last."""
+    """Call the methods in the machine's phase order, since each payment adds to the previous totals."""
 
     def __init__(self, history: History, earlier: Sequence[int], reward: int) -> None:
         self._history, self._reward = history, reward
@@ -84,7 +84,7 @@ class PayoutLoops:
 
 
 def _paid(before: list[int], places: list[int], amounts: list[int]) -> list[int]:
-    """After the first members of a role, as many as there are amounts, have been paid."""
+    """The cumulative rewards after paying `amounts` to the first `len(amounts)` of `places`."""
     cumulative = before.copy()
     for place, amount in zip(places, amounts, strict=False):
         cumulative[place] += amount

@@ -20,7 +20,7 @@ _LOW_HALF = 2**32 - 1
 
 
 class Ranks:
-    """The loops must be asked for in the machine's order. `support` is that of every server, once they all are."""
+    """Call the methods in the machine's phase order. After the last, `support` holds every server's support."""
 
     def __init__(self, rows: Rows, alpha: int) -> None:
         self._rows, self._alpha, self._users = rows, alpha, rows.graph.users
@@ -37,7 +37,8 @@ class Ranks:
     def flows(self, start: State) -> Loop:
         rows, sweeps = self._rows, self._sweeps
         number = self._sweep = sweeps.add(start.grain)
-        ranks = Array(lambda: short_words(sweeps[number].before))  # Else it would be read from the sweep before.
+        # A new Array, since the one in `start` would recompute the previous sweep.
+        ranks = Array(lambda: short_words(sweeps[number].before))
 
         def after(turns: int) -> State:
             place = rows.place(turns)
@@ -82,7 +83,7 @@ class Ranks:
 
 
 def _sum(values: Integers) -> int:
-    """Of values that are not negative. The changes of a sweep may add up to twice `MASS`, which needs all 64 bits."""
+    """Sums non-negative values as uint64: a sweep's changes can total twice `MASS`, which overflows int64."""
     return int(values.view(np.uint64).sum())
 
 

@@ -18,7 +18,7 @@ from trep.machine.state import State
 
 
 class Rates:
-    """The loops must be asked for in the machine's order. `claimed` is each marked user's rate, once they all are."""
+    """Call the methods in the machine's phase order. After the last, `claimed` holds each earner's rate."""
 
     def __init__(self, rows: Rows, alpha: int) -> None:
         self._rows, self._alpha, self._users = rows, alpha, rows.graph.users
@@ -42,7 +42,8 @@ class Rates:
     def earnings(self, start: State) -> Loop:
         rows, sweeps = self._rows, self._sweeps
         number = self._sweep = sweeps.add(start.grain)
-        rates = Array(lambda: short_words(sweeps[number].before))  # Else it would be read from the sweep before.
+        # A new Array, since the one in `start` would recompute the previous sweep.
+        rates = Array(lambda: short_words(sweeps[number].before))
 
         def earnings(users: int) -> Integers:
             return first(users, sweeps[number].damped + self._direct)
@@ -97,7 +98,7 @@ class Rates:
         return Loop((int(marks.max()) + 1) * (rows.turns + 1) - 1, after)
 
     def _distances(self) -> Integers:
-        """The entries on each user's shortest way to a paying server, or 0 if it has none."""
+        """The length of each user's shortest path to a paying server, or 0 if there is none."""
         graph = self._rows.graph
         direct = graph.user_to_server @ np.array([price > 0 for price in self._prices], np.int64) > 0
         if direct.all():

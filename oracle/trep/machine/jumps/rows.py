@@ -1,4 +1,4 @@
-"""The vectors that count in an epoch, and where a pass over their entries stands after any number of turns."""
+"""The vectors that count in an epoch, and the position of a loop over their entries after n iterations."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from trep.machine.state import State
 
 
 class Place(NamedTuple):
-    """A place in a pass. `users` and `servers` are the entries of this user's row that are done."""
+    """A position in the loop over all entries. `users` and `servers` are the current row's finished entries."""
 
     user: int
     users: dict[int, int]
@@ -62,11 +62,11 @@ class Rows:
         return Place(user, *decode(self._vectors[user][: entries * ENTRY_BYTES] if entries else b""))
 
     def to_users(self, place: Place, ranks: Integers) -> tuple[Integers, Integers]:
-        """What the entries before a place carry to each user, as `high · 10⁶ + low`."""
+        """The rank that the entries before `place` send to each user, as `high · 10⁶ + low`."""
         return _carry(self.graph.user_to_user, place.user, len(place.users), ranks)
 
     def to_servers(self, place: Place, ranks: Integers) -> tuple[Integers, Integers]:
-        """The same for each server."""
+        """Like `to_users`, for each server."""
         entries = int(self._history.active[list(place.servers)].sum())
         return _carry(self.graph.user_to_server, place.user, entries, ranks)
 

@@ -1,4 +1,4 @@
-"""Any sweep of a solve, without keeping them all: 300 sweeps of a million users would take 2.4 GB."""
+"""Random access to a solve's sweeps. Storing them all would take 2.4 GB for 300 sweeps of a million users."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -18,7 +18,7 @@ class Sweep(NamedTuple):
 
 
 class Sweeps:
-    """Keeps evenly spaced sweeps, and computes any other again from the one before it that is nearest."""
+    """Caches evenly spaced sweeps, and recomputes any other from the nearest earlier one."""
 
     def __init__(self, values: Integers, start: Callable[[Integers], Solve]) -> None:
         self._start = start
