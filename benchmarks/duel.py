@@ -47,7 +47,7 @@ class Seconds(NamedTuple):
 
 
 def run(users: int = USERS) -> list[Row]:
-    return [undisputed(), *crowded(users), *widest()]
+    return [undisputed(), *large_game(users), *widest_game()]
 
 
 def undisputed() -> Row:
@@ -64,8 +64,8 @@ def undisputed() -> Row:
     return Row("undisputed epoch, more than a quorum of one", gas[0] - gas[1], "the limit", MORE_GAS, 1, "gas", note)
 
 
-def crowded(users: int) -> Iterator[Row]:
-    """The lie begins late in the second solve, so a move has the most sweeps to repeat."""
+def large_game(users: int) -> Iterator[Row]:
+    """A duel over a step late in the second solve, where a move has the most sweeps to recompute."""
 
     def late_in_rates(trace: Trace) -> int:
         return trace.phases["rates"][len(trace.phases["rates"]) * 9 // 10]
@@ -79,7 +79,7 @@ def crowded(users: int) -> Iterator[Row]:
     yield Row(f"the oracle's memory, {work}", megabytes, "the limit", MEGABYTES, 1, "MB")
 
 
-def widest() -> Iterator[Row]:
+def widest_game() -> Iterator[Row]:
     vectors = [normalise({}, {server: 1000 + server for server in range(MAX_ENTRIES)})]
     gas, _, _ = _duel(vectors, MAX_SERVERS, lambda trace: trace.phases["report"].start)
     work = f"dearest move, {MAX_ENTRIES:,} entries and {MAX_SERVERS:,} servers"
@@ -120,7 +120,7 @@ def _duel(
 
 
 def _game(rpc: Rpc, path: Path, vectors: list[bytes], servers: int) -> tuple[Network, Report]:
-    """Millions of transactions would take Anvil hours, so it is given the running hashes that they would leave."""
+    """Deploys a game and writes its running hashes directly. Sending millions of transactions would take hours."""
     sender = Sender(rpc, development_wallet(rpc, 0))
     network = Network(rpc, deploy(sender, Terms(disputes=True, reward=REWARD)))
     fill(path, vectors, servers, network.deployment)
@@ -147,7 +147,7 @@ def _set_running_hash(contract: Contract, value: bytes) -> None:
 
 
 def _serve(path: Path) -> tuple[int, Seconds]:
-    """One pass of the oracle's duty: its gas, and its seconds on the wall and on the processor."""
+    """Runs one pass of the oracle. Returns its gas, and its wall and processor time."""
     player, sender, report = _player(path)
     sender.gas_used, wall, processor = 0, time.perf_counter(), time.process_time()
     player.advance([report])

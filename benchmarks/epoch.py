@@ -23,7 +23,7 @@ MEMORY_LIMIT = 2000
 REPLACED_EVERY = 10
 REWARD = 100 * 10**18
 EPOCHS = {"first epoch": 3, "next epoch": 2}
-"""With the most that each may take at a million users, in igraph calls."""
+"""The target for each epoch at a million users, as a multiple of igraph's time."""
 
 Settled = tuple[float, list[int]]
 """The seconds that an epoch took, and its scores."""
@@ -68,7 +68,7 @@ def account(number: int) -> bytes:
 
 
 def settle_next(path: Path, deployment: Deployment = DEPLOYMENT) -> Settled:
-    """All that a new daemon does for an epoch but ask the chain: the digest, the scores, the tree, and saving."""
+    """Times a fresh daemon's work for one epoch, without RPC: the digest, the scores, the tree, and saving."""
 
     def work() -> list[int]:
         with closing(Store(deployment, path)) as store:
@@ -106,7 +106,7 @@ def _follow(path: Path, shape: str, users: int, servers: int, fast: bool) -> lis
 
 
 def _compile() -> None:
-    """Numba does this once after it is installed, and keeps the code."""
+    """Fills Numba's disk cache, so that compiling is not timed."""
     with loops(True), closing(Store(DEPLOYMENT)) as store:
         for number, events in enumerate(_blocks("groups", 1000, 100), start=1):
             _append(store, number, events)

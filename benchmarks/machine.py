@@ -50,7 +50,7 @@ def run(users: int = USERS) -> list[Row]:
 
 
 def undisputed(path: Path, users: int) -> Iterator[Row]:
-    """With no group, since one would make the epoch longer and the checkpoint no dearer."""
+    """A checkpoint's overhead. The graph has no closed group, which would hide it by slowing the epoch."""
     fill(path, graphs.vectors(users, SERVERS), SERVERS)
     for epoch, kind in (1, "first epoch"), (2, "next epoch"):
         (alone, extra), _ = in_new_process(_settle_with_checkpoint, path, epoch)
@@ -66,7 +66,7 @@ def disputed(path: Path, users: int, sender: Sender, machine: Contract) -> Itera
         for part, slowest in seconds.items():
             yield Row(f"{part}, {work}", slowest, "the limit", MOVE_SECONDS, 1)
         yield Row(f"all of it, {work}", megabytes, "the limit", MEGABYTES, 1, "MB", f"{length:,} steps")
-        yield _dearest(f"dearest step, {work}", steps, sender, machine)
+        yield _costliest(f"dearest step, {work}", steps, sender, machine)
 
 
 def widest(path: Path, sender: Sender, machine: Contract) -> Row:
@@ -79,7 +79,7 @@ def widest(path: Path, sender: Sender, machine: Contract) -> Row:
     starts = 0, 1, 2, joined, joined + 1, MAX_ENTRIES + 1, 2 * MAX_ENTRIES, -2, -1
     numbers = {steps[start] for steps in trace.phases.values() for start in starts if -len(steps) <= start < len(steps)}
     steps = [_proven(trace, number) for number in sorted(numbers)]
-    return _dearest(f"dearest step, {MAX_ENTRIES:,} entries and {MAX_SERVERS:,} servers", steps, sender, machine)
+    return _costliest(f"dearest step, {MAX_ENTRIES:,} entries and {MAX_SERVERS:,} servers", steps, sender, machine)
 
 
 def fill(path: Path, vectors: list[bytes], servers: int, deployment: Deployment = DEPLOYMENT) -> None:
@@ -103,7 +103,7 @@ def fill(path: Path, vectors: list[bytes], servers: int, deployment: Deployment 
 
 
 def trace_of(path: Path, epoch: int, deployment: Deployment = DEPLOYMENT) -> Trace:
-    """Of an epoch that `settle_next` has settled."""
+    """The trace of an epoch that `settle_next` has settled."""
     with closing(Store(deployment, path)) as store:
         trace = stored_trace(store, deployment, MachineTerms(DEFAULT_ALPHA_PPM, REWARD), epoch)
         result = store.last_result(up_to=epoch)
@@ -150,7 +150,7 @@ def _deploy(sender: Sender) -> Contract:
     return deploy_machine(sender, sender.deploy(SettlementContract.creation(game.address, REWARD, "", "")).address)
 
 
-def _dearest(work: str, steps: list[Proven], sender: Sender, machine: Contract) -> Row:
+def _costliest(work: str, steps: list[Proven], sender: Sender, machine: Contract) -> Row:
     """Each step is a transaction of its own, so its gas includes the proof's bytes."""
     costs = []
     for phase, before, proof, after in steps:

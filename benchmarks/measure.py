@@ -57,7 +57,7 @@ def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
 
 @contextmanager
 def loops(fast: bool | None) -> Iterator[None]:
-    """Always or never the compiled loops. None leaves that to the package."""
+    """Forces the Numba loops on or off. None restores the automatic choice."""
     compiled.forced = fast
     try:
         yield
@@ -79,7 +79,7 @@ def peak_megabytes() -> float:
 
 
 def require_agreement(agrees: bool, work: str) -> None:
-    """A timing of a wrong answer means nothing."""
+    """Stops the run if our result differs from the peer's."""
     if not agrees:
         raise SystemExit(f"The peer's answer differs from ours: {work}.")
 

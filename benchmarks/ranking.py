@@ -33,7 +33,7 @@ def run(sizes: tuple[int, ...] = SIZES) -> list[Row]:
 
 
 def beside_igraph(name: str, graph: Graph, outcomes: list[bool], target: float | None) -> Iterator[Row]:
-    """The least of several runs leaves out the loading of the compiled loops, which `epoch` includes."""
+    """Takes the best of several runs, which excludes Numba's load time. The `epoch` benchmark includes it."""
     repeats = 3 if graph.users >= SIZES[0] else 30
     theirs, reputation = timed(graphs.igraph_reputation(graph), repeats)
     rewards = []

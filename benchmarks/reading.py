@@ -36,7 +36,7 @@ def with_trep(path: Path) -> Result:
 
 
 def with_csv(path: Path) -> Result:
-    """The least that gives normalised vectors: a clean file, floats and no checks."""
+    """The baseline: the minimum work to get normalised vectors from a clean file, with floats and no checks."""
 
     def read() -> dict[str, dict[str, float]]:
         vectors: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))

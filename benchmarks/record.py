@@ -29,7 +29,7 @@ SERVERS, REPLACED_EVERY = 100, 40
 
 
 class _Offline(Follower):
-    """The store is full, so nothing is asked of a chain."""
+    """A follower over a pre-filled store, which needs no chain."""
 
     def __init__(self, store: Store) -> None:
         self.store, self.network = store, cast(Network, SimpleNamespace(reward=REWARD, alpha_ppm=DEFAULT_ALPHA_PPM))

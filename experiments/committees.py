@@ -17,7 +17,7 @@ TIERS, FACTOR = 4, 2
 
 
 def reputation(trust: Floats, noise: float, rng: np.random.Generator) -> Floats:
-    """Through the engine. The users share one error, which is the hard case: it does not average out."""
+    """The engine's reputation when all users share one error. That is the hard case: it does not average out."""
     beliefs = np.clip(trust + rng.uniform(-noise, noise, len(trust)), 0.01, 1)
     return Game.perfect(trust, USERS).decode(profile(np.tile(beliefs, (USERS, 1))))
 

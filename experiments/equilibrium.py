@@ -15,7 +15,7 @@ MAX_ROUNDS = 200
 
 
 def random_play(game: Game, rng: np.random.Generator) -> Graph:
-    """Lopsided strategies over all the actions that each user has."""
+    """Random, heavily skewed strategies over all of each user's allowed targets."""
     to_servers = rng.random((game.users, game.servers)) ** 4 * (np.arange(game.users) < game.informed)[:, None]
     return profile(to_servers, rng.random((game.users, game.users)) ** 8)
 

@@ -1,4 +1,4 @@
-"""Do ratings that nobody was paid for foretell bad ones? Bitcoin OTC's are split by time, and the earlier part scored.
+"""Do ratings that nobody was paid for predict bad ones? Bitcoin OTC's are split by time, and the earlier part scored.
 
 The variable TRUST_NETWORKS names the folder that holds `bitcoin-otc/soc-sign-bitcoinotc.csv.gz`.
 """
@@ -57,7 +57,7 @@ def trial(ratings: Integers, split: float) -> Trial:
 
 
 def reputation(ratings: Integers, servers: Integers) -> Floats:
-    """By way of files, as `trep score --drop-negative` reads them. Reputation does not depend on the outcomes."""
+    """Scores the ratings through CSV files, as `trep score --drop-negative` would. The outcomes are placeholders."""
     with tempfile.TemporaryDirectory() as folder:
         endorsements, outcomes = Path(folder, "ratings.csv"), Path(folder, "outcomes.csv")
         write_table(endorsements, ["from", "to", "weight"], ratings.tolist())
@@ -68,7 +68,7 @@ def reputation(ratings: Integers, servers: Integers) -> Floats:
 
 
 def chance(forecast: Floats, performed: Flags, rng: np.random.Generator) -> tuple[float, float]:
-    """That a performer is ranked above a failure, and the standard error of that when the servers are resampled."""
+    """The forecast's AUC, and its bootstrap standard error over the servers."""
     draws = rng.integers(len(forecast), size=(RESAMPLES, len(forecast)))
     resampled = [pairs(forecast[drawn], performed[drawn]).chance for drawn in draws]
     won, total = pairs(forecast, performed)

@@ -10,7 +10,7 @@ from artifacts import ROOT, SOLC, compiler_input
 
 # In an environment of its own, because its pins conflict with Brownie's.
 SLITHER = ["uvx", "--exclude-newer", "2026-12-20", "--from", "slither-analyzer==0.11.6", "slither"]
-# These object to the design as a whole. Any other finding is fixed, or explained where it is.
+# Detectors that are off, with the reason. Any other finding is fixed, or explained on its line.
 LEFT_OUT = {
     "timestamp": "epochs and deadlines are times",
     "naming-convention": "immutables are in capitals, as solhint requires",
@@ -25,7 +25,7 @@ def main() -> None:
     request = compiler_input()
     del request["settings"]["outputSelection"]  # Slither fills in what it needs.
     with tempfile.TemporaryDirectory() as folder:
-        # Left to itself, Slither would take this for a Brownie project and crash.
+        # Without standard JSON input, Slither would detect a Brownie project and crash.
         sources = Path(folder, "sources.json")
         sources.write_text(json.dumps(request))
         options = ["--compile-force-framework", "solc-json", "--solc", str(SOLC), "--solc-disable-warnings"]

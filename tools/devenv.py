@@ -17,7 +17,7 @@ def _put_on_path(folder: Path) -> None:
 
 
 def _use_node_of(wheel: Path) -> None:
-    """A wheel cannot hold links, so the `npm` in its own bin does not run."""
+    """Puts the Node.js wheel on the path. Wheels cannot hold symlinks, so those for node and npm are made here."""
     links = Path(sys.prefix, "node")
     links.mkdir(exist_ok=True)
     for name, program in ("node", "bin/node"), ("npm", "lib/node_modules/npm/bin/npm-cli.js"):
@@ -28,7 +28,7 @@ def _use_node_of(wheel: Path) -> None:
 
 
 def _is_installed() -> bool:
-    """npm writes this list last, so an installation that was cut short has none."""
+    """Whether node_modules has the pinned versions. npm writes its lock file last, so a partial install has none."""
     listing = MODULES / ".package-lock.json"
     installed = json.loads(listing.read_text())["packages"] if listing.exists() else {}
     pinned = json.loads((ROOT / "package.json").read_text())["devDependencies"]

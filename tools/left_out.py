@@ -1,11 +1,11 @@
-"""A pytest plugin that says which tests were left out, and why. With `--leave-out-none`, leaving one out fails."""
+"""A pytest plugin that lists skipped tests by reason. With `--leave-out-none`, a skip fails the run."""
 
 from collections import Counter, defaultdict
 
 import pytest
 
 NO_TRUST_NETWORKS = "TRUST_NETWORKS names no folder of real trust networks"
-"""The one excuse that always holds, since that data is not part of the project."""
+"""The one reason to skip that is always allowed, since that data is not part of the project."""
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

@@ -1,4 +1,4 @@
-"""Plants one fault at a time in a copy of the contracts, and counts how many the tests catch.
+"""Mutation testing: plants one fault at a time in a copy of the contracts, and counts how many the tests catch.
 
 Each file in tools/faults is a family: its `tests`, and its `faults` as effect, contract, right text and wrong text.
 Its `artifacts`, if it names any, are the only ones that its tests need rebuilt.
@@ -48,7 +48,7 @@ class Family(NamedTuple):
 
 
 def first_failure(family: Family, folder: Path) -> str:
-    """Only a test that ran and failed counts, so a fault that does not compile is not taken for a catch."""
+    """The first test failure's message, or "". A compile error stops the run, and never counts as a catch."""
     results = folder / "results.xml"
     results.unlink(missing_ok=True)
     options = [*family.tests, "--exitfirst", "--tb=line", f"--junitxml={results}"]

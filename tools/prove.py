@@ -84,7 +84,7 @@ def build(folder: Path, names: set[str], fault: Fault | None = None) -> None:
 
 
 def _write(folder: Path, name: str, abi: list[Any], bytecode: str, devdoc: object) -> None:
-    """What halmos reads of the files that `forge build` leaves. A proof's options are in its `devdoc`."""
+    """Writes the parts of a `forge build` artifact that halmos reads. A proof's options are in its `devdoc`."""
     signatures = [abi_to_signature(item) for item in abi if item["type"] == "function"]
     definition = {"nodeType": "ContractDefinition", "contractKind": "contract", "name": name, "nodes": []}
     fields = {
@@ -101,7 +101,7 @@ def _write(folder: Path, name: str, abi: list[Any], bytecode: str, devdoc: objec
 
 
 def attempt(proof: Proof, folder: Path, expected: str) -> bool:
-    """Halmos passes a proof whose loops it has cut short. That is no proof here."""
+    """Runs one proof, and returns whether its verdict is `expected`. Hitting a loop bound counts as a failure."""
     results = folder / "results.json"
     results.unlink(missing_ok=True)
     which = ["--root", str(folder), "--contract", proof.contract, "--function", f"check_{proof.name}\\("]

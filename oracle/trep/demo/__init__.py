@@ -1,1 +1,1 @@
-"""Games on a development chain: generated networks, rehearsals and the page's sandbox."""
+"""Scripted games on a development chain: generated networks, the live demo, liars and the page's sandbox."""

@@ -1,4 +1,4 @@
-"""The whole story on a development chain: endorse, bootstrap past the faulty servers, settle, and run on."""
+"""Simulates Proof of Reputation on a development chain: endorse, exclude faulty servers, settle, certify slots."""
 
 import os
 from collections.abc import Iterable
@@ -49,7 +49,7 @@ class Certificate:
 
 
 def cast(servers: int, seed: int) -> Cast:
-    """Each server is corrupted by its own coin, and each user knows the probabilities to within a little noise."""
+    """Generates the players. Servers are corrupted independently, and users know the probabilities up to some noise."""
     random = np.random.default_rng(seed)
     ids = [f"server-{number}" for number in range(1, servers + 1)]
     trust = random.uniform(*_TRUST, servers).round(2)

@@ -1,4 +1,4 @@
-"""A thief against the real oracle, from its proposal to the step that refutes it."""
+"""Stages a duel between a thief and the real oracle, from the false proposal to its refutation."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ from trep.progress import Progress
 
 @dataclass(frozen=True)
 class DuelMove:
-    """`steps` are those still in dispute after it, and `phases` the machine's phases that they lie in."""
+    """One move. `steps` is the range still in dispute after it, and `phases` the machine phases in that range."""
 
     by: str
     function: str
@@ -27,7 +27,7 @@ class DuelMove:
 
 @dataclass(frozen=True)
 class Bout:
-    """`loot` is what the thief's report would pay it, and `length` the steps that the machine takes to halt."""
+    """A finished duel. `loot` is what the false report pays the thief, and `length` the machine's number of steps."""
 
     epoch: int
     thief: str
@@ -42,7 +42,7 @@ class Bout:
 
 
 def stage_duel(follower: Follower, honest: Sender, robber: Sender, progress: Progress) -> Bout:
-    """Over the last epoch with outcomes, which must have ended. The oracle learns of the thief only from the chain."""
+    """Plays a duel over the last epoch with outcomes, which must have ended. The oracle sees only the chain."""
     referee, oracle = follower.network.referee, Oracle(follower, honest)
     report = oracle.run_pass()[-1].report
     truth = traces.trace(follower, report.epoch)

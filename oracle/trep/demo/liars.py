@@ -1,4 +1,4 @@
-"""A proposer that lies, and fights for its lie as well as anyone can."""
+"""A dishonest proposer that defends its false report for as long as possible."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from trep.node.duels.moves import answer
 
 @dataclass(frozen=True, eq=False)
 class Liar:
-    """Its states are the true ones before state `departs`, made up from there, and halted from state `halts`."""
+    """Defends a false trace: true before state `departs`, invented from there, and halted from state `halts`."""
 
     sender: Sender
     referee: Referee
@@ -28,7 +28,7 @@ class Liar:
 
     @property
     def proposal(self) -> BondedProposal:
-        """As the chain has it now."""
+        """This liar's proposal, read from the chain."""
         wanted = self.sender.address, self.report.hash, self.checkpoint
         listed = self.referee.proposals([self.report.epoch])
         return next(each for each in listed if (each.proposer, each.report_hash, each.checkpoint) == wanted)
@@ -37,7 +37,7 @@ class Liar:
         return self.sender.send(self.referee.propose(self.report, self.truth.parent, self.checkpoint))
 
     def move(self, duel: DuelState) -> Receipt:
-        """At a single step this raises the referee's refusal."""
+        """Makes the next move. Once the duel is down to one step, the referee reverts and this raises."""
         return self.sender.send(answer(self.referee, duel, self.referee.claim(duel), self))
 
     def states(self, steps: Iterable[int]) -> list[bytes]:
@@ -54,7 +54,7 @@ class Liar:
 
 
 def thief(sender: Sender, referee: Referee, truth: Trace, report: Report, departs: int | None = None) -> Liar:
-    """Its tree pays it everything. Unless told otherwise, it leaves the truth while the rewards are handed out."""
+    """A liar whose report pays it everything. By default its trace diverges in the middle of the rewards phase."""
     loot = max(report.total, 1)
     stolen = report._replace(root=Tree([account_of(sender.address)], [loot]).root)
     if departs is None:

@@ -1,4 +1,4 @@
-"""Plays a simulated game through the real contracts and oracle, on a local chain that lasts as long as the play."""
+"""Plays a simulated game through the real contracts and oracle, on a temporary local chain."""
 
 from dataclasses import dataclass
 

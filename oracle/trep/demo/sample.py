@@ -23,7 +23,7 @@ class Sample:
 
 
 def sample_network(seed: int) -> Sample:
-    """Informed users, whose beliefs sharpen each epoch; fresh ones, who trust two of them; and one who has no idea."""
+    """Generates informed users, whose beliefs improve each epoch, users who delegate, and one who spreads evenly."""
     random = np.random.default_rng(seed)
     trust = {f"server-{number}": chance for number, chance in enumerate(_TRUST, start=1)}
     plays = ["its beliefs"] * _INFORMED + ["through other users"] * _FRESH + ["every server alike"]

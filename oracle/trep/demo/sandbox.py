@@ -28,13 +28,13 @@ class Order(BaseModel):
 
 
 class Sandbox:
-    """`draw` gives the outcomes of an epoch. A rehearsal is not for several threads, so all work takes turns."""
+    """The demo's routes. `draw` gives an epoch's outcomes. A lock guards the rehearsal, which is not thread-safe."""
 
     def __init__(self, game: Rehearsal, draw: Callable[[], Sequence[bool]]) -> None:
         self._game = game
         self._network = network = game.network
         self._draw = draw
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
         scenario = game.scenario
         self._ids = list(dict.fromkeys([*scenario.users[:_WALLETS_A_ROLE], *scenario.servers[:_WALLETS_A_ROLE]]))
         self._wallets = {game.addresses[id].lower(): game.wallets[id] for id in self._ids}
@@ -51,8 +51,8 @@ class Sandbox:
         return router
 
     def mine(self) -> None:
-        """Time passes on a chain only when there are blocks."""
-        with self._turn:
+        """Mines a block, so that block time keeps advancing."""
+        with self._lock:
             self._network.rpc.request("evm_mine")
 
     def wallets(self) -> list[dict[str, str]]:
@@ -61,7 +61,7 @@ class Sandbox:
     def send(self, node: ThisNode, order: Order) -> dict[str, str | int]:
         if order.account not in self._wallets or order.to not in self._contracts:
             raise InputError("The demo sends only from its own wallets, and only to its own contracts.")
-        with self._turn:
+        with self._lock:
             sender = Sender(self._network.rpc, self._wallets[order.account])
             receipt = sender.send(Call(canonical(order.to), to_bytes(order.data)))
         node.watcher.look()
@@ -71,12 +71,12 @@ class Sandbox:
         network = self._network
         if not network.sealed:
             raise InputError("This game's endorsements are not sealed, so it has no time to reveal.")
-        with self._turn:
+        with self._lock:
             skip_to(network.rpc, network.schedule.reveal_start(network.epoch()))
         node.watcher.look()
 
     def end_epoch(self, node: ThisNode) -> dict[str, int]:
-        with self._turn:
+        with self._lock:
             outcomes = self._draw()
             report = self._game.play(outcomes)
         node.watcher.look()
@@ -84,7 +84,7 @@ class Sandbox:
 
 
 async def _from_own_page(request: Request) -> None:
-    """Another site's request shows in its Origin; one that points its own name at this machine shows in its Host."""
+    """Blocks cross-site requests (by the Origin header) and DNS rebinding (by the Host header)."""
     host = request.headers.get("host", "")
     if host.partition(":")[0] not in _LOOPBACK_NAMES or request.headers.get("origin") not in (None, f"http://{host}"):
         raise HTTPException(403, "The demo takes orders only from its own page, at 127.0.0.1 or localhost.")

@@ -1,4 +1,4 @@
-"""Small JSON-RPC nodes on loopback, each of which is sound or at fault as it is told from moment to moment."""
+"""Fake JSON-RPC nodes on loopback for the live demo. A callback decides how each behaves on every request."""
 
 import asyncio
 import random
@@ -20,7 +20,7 @@ _FLAKY_FAILURES = 0.8
 
 @contextmanager
 def serving_nodes(state_of: Callable[[str], State]) -> Iterator[str]:
-    """Yields a URL. Add a slash and a name for the node of that name."""
+    """Yields the base URL. The node called NAME is at URL/NAME."""
 
     async def answer(request: web.Request) -> web.Response:
         state = state_of(request.match_info["name"])

@@ -1,4 +1,4 @@
-"""Who could sit on a live deployment's committee, and what the chain says of their honesty."""
+"""The candidates for a live game's committee, with their estimated probabilities of being honest."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ class Candidates:
     estimate: HonestyEstimate
 
     def probabilities(self, errors_lower: float = 0) -> dict[str, float]:
-        """In the order of `indexes`, which then settles the ties between those that are cut down to 1."""
+        """Each candidate's probability, best score first. That order breaks ties between those capped at 1."""
         by_index = self.estimate.probabilities(errors_lower).tolist()
         return {address: by_index[index] for address, index in self.indexes.items()}
 

@@ -13,7 +13,7 @@ from trep.errors import InputError
 from trep.games.profiles import Floats
 
 _ROUNDING = 1e-9
-"""A risk this close to the one allowed, relatively, is equal to it: three members at 0.8 meet a target of 0.896."""
+"""A relative tolerance for rounding, so that three members at 0.8 meet a target of exactly 0.896."""
 
 
 def top(probabilities: Mapping[str, float], size: int) -> list[str]:
@@ -74,7 +74,7 @@ def estimate(reputation: Sequence[float], correct: Sequence[int]) -> HonestyEsti
     shares, mean = shares / shares.sum(), float(np.mean(correct))
     # Pulled towards one half by the rule of succession, so that a few faultless epochs do not look like certainty.
     chances = (np.minimum(shares * mean, 1) * len(correct) + 1 / len(shares)) / (len(correct) + 2 / len(shares))
-    # The spread that was seen is the larger when servers fail together.
+    # Use the observed variance if it is larger, as it is when failures are correlated.
     variance = max(float(chances @ (1 - chances)), float(np.var(correct, ddof=1)) if len(correct) > 1 else 0)
     return HonestyEstimate(shares, mean, math.sqrt(variance / len(correct)), len(correct))
 

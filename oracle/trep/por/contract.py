@@ -57,7 +57,7 @@ class Rules(NamedTuple):
     slot_length: int
 
     def check(self, servers: int, epoch_length: int) -> None:
-        """The contract checks these too, but some only after it has been paid for."""
+        """Validates the rules before any gas is spent. The contract checks some only after deployment."""
         size, needed = self.committee_size, max(self.committee_size, self.seats)
         if min(size, self.seats) < 1 or needed > MAX_COMMITTEE:
             raise InputError(f"A committee has from 1 to {MAX_COMMITTEE} members.")
@@ -150,7 +150,7 @@ class ProofOfReputation:
         }
 
     def enrolments(self) -> Iterator[Call]:
-        """The calls that enrol whoever is left, to be sent in order."""
+        """The calls that enrol the remaining servers. Send them in order."""
         ring = sorted((int(server.address, 16), index + 1) for index, server in self.roster().items())
         enrolled, total = self.contract.enrolled(), self.contract.servers
         for first in range(enrolled, total, _ENROLMENT_PAGE):
@@ -165,7 +165,7 @@ class ProofOfReputation:
             yield self.contract.enrol(first, predecessors)
 
     def sign(self, wallet: Wallet, attempt: int, slot: int, digest: bytes) -> bytes:
-        """Signs whatever it is given. A server goes through `trep.por.attester`, which remembers."""
+        """Signs a vote with no double-signing protection. Servers must use `trep.por.attester`, which has a journal."""
         message = encode_typed_data(
             {
                 "name": "Proof of Reputation",

@@ -1,4 +1,4 @@
-"""The genesis file: the reputation system that a bootstrapping ended with. The chain alone determines it, for good."""
+"""The genesis file: a bootstrapping's final scores and committee. It can always be rebuilt from the chain."""
 
 import json
 from typing import Any
@@ -12,7 +12,7 @@ FORMAT = Format("trep-genesis", 1, "genesis file")
 
 
 def build(por: ProofOfReputation, follower: Follower) -> dict[str, Any]:
-    """`follower` has caught up. The scores are computed again from the endorsements, and must be the final ones."""
+    """Builds the genesis from a synced `follower`. Fails if the recomputed scores differ from the final report."""
     network, state = por.network, por.state()
     if state.phase is PorPhase.FAILED:
         raise TrepError("This bootstrapping failed with too few servers, so it has no genesis.")
@@ -45,7 +45,7 @@ def build(por: ProofOfReputation, follower: Follower) -> dict[str, Any]:
 
 
 def difference(found: Any, expected: Any, place: str = "") -> str | None:
-    """Where a file first departs from the chain's genesis, in words."""
+    """Describes the first difference between a file and the chain's genesis, or returns None."""
     if isinstance(found, dict) and isinstance(expected, dict):
         prefix = f"{place}." if place else ""
         if odd := sorted(found.keys() ^ expected.keys()):

@@ -1,4 +1,4 @@
-"""What a server has signed. Unlike a node's store, it cannot be rebuilt: a signature may have left by any way."""
+"""The journal of signed votes, which prevents double signing. It cannot be rebuilt from the chain."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -43,7 +43,7 @@ class Journal:
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
-        """No failure may reach the usual advice for a database, which is to delete it."""
+        """Gives SQLite errors their own message. The usual advice, to delete the database, is unsafe here."""
         try:
             yield
         except sqlite3.Error as error:

@@ -55,7 +55,7 @@ class Lottery:
 
 
 def _exact(number: float) -> Fraction:
-    """As it was written, so that 0.9 lies on a tier's edge and not beside it."""
+    """The decimal that the float prints as, so that 0.9 falls exactly on a tier's boundary."""
     return Fraction(str(number))
 
 

@@ -1,4 +1,4 @@
-"""`trep backtest`: what the game would have made of a monitor's history, with no chain."""
+"""`trep backtest`: replays a monitor's past measurements through the game, with no chain."""
 
 from pathlib import Path
 from typing import Annotated
@@ -40,7 +40,7 @@ def backtest(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Replay your own measurements, to see how well the game would have foretold them.
+    """Replay your own measurements, to see how well the game would have predicted them.
 
     It needs no chain. The table may leave out observer and seconds.
 

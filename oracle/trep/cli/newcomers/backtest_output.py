@@ -68,7 +68,7 @@ def show(table: Measurements, epochs: Sequence[Replayed]) -> None:
 
 
 def draw(plot: Plot, epochs: Sequence[Replayed]) -> None:
-    """It takes three panels. Each point sums up the epochs so far, so the lines end at the printed figures."""
+    """Draws three panels. Each point is cumulative, so the lines end at the printed figures."""
     ends = np.unique(np.linspace(WARM_UP + 1, max(len(epochs), WARM_UP + 1), _MOST_POINTS).astype(int))
     so_far = [merits(epochs[WARM_UP:end]) for end in ends]
     for panel, (field, title, unit, scale) in zip(plot.panels, _PANELS, strict=True):

@@ -63,7 +63,7 @@ def _start(port: int, ganache: bool, as_json: bool) -> None:
             show_table(f"Chain {chain.chain_id} is running at {url}", [">wallet", "address"], enumerate(wallets))
         elsewhere = "" if url == DEFAULT_URL else f" --rpc {url}"
         note(f"Next, in another terminal: trep deploy --wallet 0{elsewhere}. Ctrl-C stops the chain and discards it.")
-        while True:  # Time passes on a chain only when there are blocks.
+        while True:  # Mine regularly, so that block time keeps advancing.
             time.sleep(_BLOCK_SECONDS)
             chain.request("evm_mine")
 

@@ -26,7 +26,7 @@ def score(
 ) -> None:
     """Compute reputation and rewards from a file of endorsements, with no chain.
 
-    It shows who was endorsed. Of ratings that nobody was paid to get right, it is no forecast.
+    It shows who was endorsed. It is no forecast, unless the endorsers were paid for being right.
 
     Example: trep score endorsements.csv --outcomes outcomes.csv
     """

@@ -1,4 +1,4 @@
-"""What `trep simulate` measures, and its three forms: tables, JSON and a plot."""
+"""Computes the results of `trep simulate`, and prints them as tables, JSON or a plot."""
 
 from typing import TYPE_CHECKING
 

@@ -31,7 +31,7 @@ def publish(session: Session, changes: Mapping[str, str | None]) -> Published:
         try:
             sender.send(creation)
         except Reverted:
-            if creation_if_missing(network.rpc):  # Unless somebody else was quicker.
+            if creation_if_missing(network.rpc):  # Otherwise another member deployed it first.
                 raise
     transaction = sender.send(call).transaction
     return Published(readable(sender.address, words), transaction, sender.gas_used - spent)
@@ -40,7 +40,7 @@ def publish(session: Session, changes: Mapping[str, str | None]) -> Published:
 def publication(
     network: Network, members: Directory, address: str, changes: Mapping[str, str | None]
 ) -> tuple[Words, Call]:
-    """A field that is None stays as it is. One who has left can still take its words down."""
+    """Builds the call that updates a profile. A field of None is kept. A former member can only clear fields."""
     given = {field: _checked(field, text) for field, text in changes.items() if text is not None}
     if not given:
         raise Malformed("Give a name, a link or a line about yourself; an empty one is removed.")

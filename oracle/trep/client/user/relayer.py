@@ -1,4 +1,4 @@
-"""Speaks to a relayer. Its URL may hold a secret, so no message shows more than its host."""
+"""The HTTP client for a relayer. Its URL may hold a secret, so messages show only its host."""
 
 import time
 from collections.abc import Sequence
@@ -42,27 +42,27 @@ class RelayerClient:
         self._game = network.rpc.chain_id, network.game.address
 
     def standing(self, user: str) -> tuple[int, list[dict[str, Any]]]:
-        """The nonce to sign next, and what has come of the user's moves. Ask before handing over any secret."""
+        """The user's next nonce and recent moves. Call it before sending a secret: it also checks the game."""
         answer = self._ask("GET", f"members/{user}")
         if type(nonce := answer.get("nonce")) is not int or not 0 <= nonce < 2**53:
-            raise self._senseless()
+            raise self._invalid_answer()
         if (answer.get("chain_id"), answer.get("game")) != self._game:
             raise RelayerError(f"The relayer at {self.label} serves another game; name this game's relayer.")
         return nonce, answer["moves"]
 
     def hand_over(self, messages: Sequence[Any]) -> list[dict[str, Any]]:
-        """An answer can be lost after the moves were taken, and to repeat them is safe."""
+        """Submits signed moves. Retries once if there is no answer, which is safe because the route is idempotent."""
         try:
             answer = self._ask("POST", "moves", list(messages))
-        except _Silent:
+        except _NoAnswer:
             try:
                 answer = self._ask("POST", "moves", list(messages))
-            except _Silent:
+            except _NoAnswer:
                 raise RelayerError(
                     f"The relayer at {self.label} did not answer, and may have taken the move; it is safe to repeat."
                 ) from None
         if len(answer["moves"]) != len(messages):
-            raise self._senseless()
+            raise self._invalid_answer()
         return list(answer["moves"])
 
     def _ask(self, method: str, route: str, body: Any = None) -> dict[str, Any]:
@@ -73,7 +73,7 @@ class RelayerClient:
         except (OSError, ValueError):
             response = None  # The library's error quotes the URL.
         if response is None:
-            raise _Silent(f"The relayer at {self.label} does not answer; try later, or send it yourself.")
+            raise _NoAnswer(f"The relayer at {self.label} does not answer; try later, or send it yourself.")
         try:
             answer, status = dict(response.json()), response.status_code
             if status in (400, 403, 409, 413, 429, 503):
@@ -82,13 +82,13 @@ class RelayerClient:
                 return answer
         except (ValueError, KeyError, TypeError):
             pass
-        raise self._senseless()
+        raise self._invalid_answer()
 
-    def _senseless(self) -> RelayerError:
+    def _invalid_answer(self) -> RelayerError:
         return RelayerError(f"{self.label} did not answer as a relayer does; check its URL, or try later.")
 
 
-class _Silent(RelayerError):
+class _NoAnswer(RelayerError):
     pass
 
 
@@ -99,8 +99,8 @@ def send_through(session: Session, relayer: RelayerClient, epoch: int, moves: Se
     signed = [move.signed(network, wallet, nonce + place, deadline) for place, move in enumerate(moves)]
     first = relayer.hand_over([to_json(network, move) for move in signed])[0]
 
-    patience, pause = time.monotonic() + LANDING_SECONDS, 0.05
-    while time.monotonic() < patience:
+    give_up_at, pause = time.monotonic() + LANDING_SECONDS, 0.05
+    while time.monotonic() < give_up_at:
         time.sleep(pause := min(pause * 1.5, _LONGEST_PAUSE))
         try:
             first = {move["id"]: move for move in relayer.standing(wallet.address)[1]}.get(first["id"], first)
@@ -111,5 +111,5 @@ def send_through(session: Session, relayer: RelayerClient, epoch: int, moves: Se
         if first["state"] not in ("waiting", "sending", "sent"):
             raise RelayerError(f"The relayer took the move and could not send it. {str(first.get('reason'))[:300]}")
     raise RelayerError(
-        f"The relayer at {relayer.label} took the move, which is not in a block yet; it may be until this epoch ends."
+        f"The relayer at {relayer.label} took the move, which is not in a block yet; it has until this epoch ends."
     )

@@ -13,7 +13,7 @@ FORMAT = Format("trep-sealed-secret", 1, "sealed endorsement's secret")
 
 
 def seal(network: Network, epoch: int, user: str, vector: bytes) -> tuple[Move, Path]:
-    """A new commitment, and the file that opens it. The file is named by the commitment, so none is overwritten."""
+    """Makes a commitment and saves its secret. The file is named after the commitment, so none is overwritten."""
     salt = os.urandom(32)
     move = commitment(network, epoch, user, vector, salt)
     path = _path(move.values[1])
@@ -33,7 +33,7 @@ def seal(network: Network, epoch: int, user: str, vector: bytes) -> tuple[Move, 
 
 
 def unseal(network: Network, epoch: int, user: str) -> Move:
-    """The move that opens the user's commitment on the chain."""
+    """The reveal for the user's on-chain commitment in `epoch`."""
     committed = network.sealed_game.commitment_of(epoch, user)
     if not any(committed):
         raise TrepError(f"{user} has no unrevealed commitment in epoch {epoch}; `trep endorse` makes one.")
@@ -41,7 +41,7 @@ def unseal(network: Network, epoch: int, user: str) -> Move:
 
 
 def opening(network: Network, epoch: int, user: str, committed: bytes) -> Move:
-    """The move that opens a commitment, whether or not it is on the chain yet."""
+    """Builds the reveal for a commitment from its saved secret. The commitment need not be mined yet."""
     path = _path(committed)
     if not path.is_file():
         raise TrepError(f"The secret is not at {path}; copy it there from the machine that committed.")
