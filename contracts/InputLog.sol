@@ -11,14 +11,14 @@ abstract contract InputLog is IInputLog {
         Commitment
     }
 
-    /// @dev It starts above zero, so that the deployer pays for the slot and not the first user.
+    /// @dev It starts non-zero, so that the deployer, not the first user, pays for the fresh storage slot.
     bytes32 public runningHash = keccak256(abi.encode(block.chainid, address(this)));
 
     function _fold(Input kind, uint32 epoch, uint32 index, bytes memory value) internal {
         runningHash = keccak256(abi.encodePacked(runningHash, kind, epoch, index, value));
     }
 
-    /// @dev The same, without first copying the value into memory.
+    /// @dev Like `_fold`, without first copying the value into memory.
     function _foldCalldata(Input kind, uint32 epoch, uint32 index, bytes calldata value) internal {
         runningHash = keccak256(abi.encodePacked(runningHash, kind, epoch, index, value));
     }

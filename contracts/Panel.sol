@@ -8,7 +8,7 @@ import {IPanel} from "./interfaces/IPanel.sol";
 import {IRegistry} from "./interfaces/IRegistry.sol";
 import {Tally} from "./libraries/Tally.sol";
 
-/// @dev Votes are kept whole and counted afresh, so anyone can read who said what without searching the logs.
+/// @dev Votes are stored in full and recounted each time, so anyone can read each vote without searching the logs.
 contract Panel is IPanel, Epochs {
     using Tally for uint256[6];
 
@@ -100,7 +100,7 @@ contract Panel is IPanel, Epochs {
         voted = cast.voted;
     }
 
-    /// @dev At most twice round: the last epoch, then this one, which may have been waiting for it.
+    /// @dev Loops at most twice: the previous epoch, then the current one, which may have been waiting for it.
     function _recordDecided() private {
         for (uint32 epoch = _due(); _ballots[epoch].voted != 0; ++epoch) {
             (uint256[] memory outcomes, bool decided) = _count(epoch);

@@ -28,9 +28,9 @@ contract PlainGame is IPlainGame, Game, Relayed {
         uint32 epoch = currentEpoch();
         for (uint256 position = 0; batch.length != 0;) {
             (Message message, uint256 size, bytes calldata rest) = Messages.first(batch);
-            // Asked of a sound message too, since it may have gone bad between the estimate and the block.
+            // Required for valid messages too, since one may become invalid between the estimate and the block.
             uint256 allowance = _allowance(size);
-            // What is not plainly sound goes to `endorseFor`, which asks the user's wallet or names the fault.
+            // The slow path is `endorseFor`, which checks an ERC-1271 wallet or reverts with the reason.
             if (!_tryEndorse(message, epoch)) _relay(position, _asCall(message), allowance);
             batch = rest;
             unchecked {
@@ -39,7 +39,7 @@ contract PlainGame is IPlainGame, Game, Relayed {
         }
     }
 
-    /// @dev Does what `endorseFor` does with a sound message that a key has signed. With any other, changes nothing.
+    /// @dev The fast path of `endorseFor`, for a valid message signed by a key. For any other, changes nothing.
     function _tryEndorse(Message message, uint32 epoch) private returns (bool done) {
         (address user, uint256 nonce, uint256 deadline) = message.terms();
         if (block.timestamp > deadline || nonce != nonces(user)) return false;

@@ -3,7 +3,7 @@ pragma solidity 0.8.37;
 
 import {IProfiles} from "./interfaces/IProfiles.sol";
 
-/// @dev It is found at the address that follows from its bytecode, so any change here would leave all profiles behind.
+/// @dev Its CREATE2 address depends on its bytecode, so any change to the code would orphan every profile.
 contract Profiles is IProfiles {
     uint256 private constant MAX_NAME_BYTES = 64;
     uint256 private constant MAX_LINK_BYTES = 128;

@@ -6,11 +6,11 @@ import {Role} from "./Role.sol";
 import {IQuorum} from "./interfaces/IQuorum.sol";
 import {ISettlement, Report} from "./interfaces/ISettlement.sol";
 
-/// @dev Votes are counted afresh over the present oracles, so no tally goes stale and no list of variants grows.
+/// @dev Votes are recounted over the current oracles each time, so no stored tally can go stale or grow.
 contract Quorum is IQuorum, Role {
     using EnumerableSet for EnumerableSet.AddressSet;
 
-    /// @param round Rises with each rejection, which leaves the earlier votes behind.
+    /// @param round Incremented by each rejection, which discards the earlier votes.
     struct Ballot {
         bytes32 proposal;
         uint64 finalFrom;

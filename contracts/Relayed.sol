@@ -45,8 +45,8 @@ abstract contract Relayed is IRelayed, EIP712, Nonces {
         }
     }
 
-    /// @dev The gas for a message of this size. Reverts unless that much is left: an estimate of gas would otherwise
-    /// settle on an amount at which the last messages fail.
+    /// @dev The gas allowance for a message of this size. Reverts unless that much is left. Otherwise `eth_estimateGas`
+    /// would find a limit at which the batch succeeds but its last messages run out of gas.
     function _allowance(uint256 size) internal view returns (uint256 allowance) {
         // Nothing overflows, since the size is that of some calldata.
         unchecked {

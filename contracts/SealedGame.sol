@@ -12,7 +12,7 @@ contract SealedGame is ISealedGame, Game, Relayed {
     bytes32 private constant REVEAL_TYPE =
         keccak256("Reveal(address user,bytes vector,bytes32 salt,uint256 nonce,uint256 deadline)");
 
-    /// @dev Keyed by epoch too, or a commitment lodged early would open later without putting that epoch at stake.
+    /// @dev Keyed by epoch, or an old commitment could be revealed in a later epoch with no penalty for withholding it.
     mapping(uint32 epoch => mapping(address user => bytes32)) public commitmentOf;
 
     constructor(IRegistry registry, uint32 alpha, address reporter, uint256 revealLength)

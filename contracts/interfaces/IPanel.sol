@@ -17,7 +17,7 @@ interface IPanel {
     error VotesStillDue(uint32 epoch);
 
     /// @notice Reporters only, once for an epoch, during it or the next. Records each epoch that is then decided, in
-    /// order. A vote for an epoch that is already recorded changes nothing, and shows where its reporter stood.
+    /// order. A vote for an epoch that is already recorded is stored, but changes no outcome.
     /// @param outcomes As for `IGame.recordOutcomes`.
     function vote(uint32 epoch, uint256[] calldata outcomes) external;
 
@@ -25,7 +25,7 @@ interface IPanel {
     /// @dev Recording an epoch voids those before it, so it waits while the one before can still be recorded.
     function close(uint32 epoch) external;
 
-    /// @notice Anyone. Takes up the game's offer to be its reporter.
+    /// @notice Anyone. Accepts the game's offer of the reporter role.
     function becomeReporter() external;
 
     /// @notice Where outcomes go.

@@ -12,7 +12,7 @@ interface IPlainGame is IGame, IRelayed {
     /// @notice The same, signed as `Endorsement(address user,bytes vector,uint256 nonce,uint256 deadline)`.
     function endorseFor(bytes calldata vector, Authorization calldata by) external;
 
-    /// @notice What `relay` does with calls of `endorseFor`, to the last event, for less gas.
+    /// @notice Equivalent to `relay` with calls of `endorseFor`, with identical events, for less gas.
     /// @param batch Signed messages, one after another and big-endian. Each is `address user`, `uint64 nonce`,
     /// `uint16` length of the signature, `uint16` length of the vector, `uint256 deadline`, signature and vector.
     function endorseMany(bytes calldata batch) external;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.20;
 
-/// @title What accounts say of themselves, for each game on a chain
+/// @title Self-published profiles, for each game on a chain
 /// @notice It has no owner, and no game reads it. Anyone may write any bytes under its own address, so a reader must
 /// check that the account is a member, and show its words only as text and as self-given.
 interface IProfiles {

@@ -53,7 +53,7 @@ interface IQuorum is IRole {
     /// @notice Owner only. Sets the number of identical votes that make a quorum.
     function setThreshold(uint256 newThreshold) external;
 
-    /// @notice Anyone. Takes up the settlement's offer to be its arbiter.
+    /// @notice Anyone. Accepts the settlement's offer of the arbiter role.
     function becomeArbiter() external;
 
     /// @notice Where final reports go.

@@ -49,10 +49,10 @@ interface IRegistry is IEpochs, IInputLog, IRole {
     /// @notice The sum of the users' weights.
     function totalWeight() external view returns (uint64);
 
-    /// @notice An account's place among the users. The index means something only if `known`.
+    /// @notice An account's user index and weight. The index means something only if `known`.
     function userOf(address account) external view returns (bool known, uint32 index, uint64 weight);
 
-    /// @notice An account's place among the servers. The index means something only if `known`.
+    /// @notice An account's server index. The index means something only if `known`.
     function serverOf(address account) external view returns (bool known, uint32 index);
 
     /// @notice The server with this index.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.20;
 
-/// @title Acting by signature, while somebody else pays for the gas
+/// @title Meta-transactions: a user signs, and a relayer pays the gas
 /// @notice Messages are EIP-712, in the domain "Game of Trust", version "1". Contract wallets sign by ERC-1271.
 interface IRelayed {
     /// @param nonce The signer's next: `nonces(user)`.

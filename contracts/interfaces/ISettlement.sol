@@ -6,7 +6,7 @@ import {IGame} from "./IGame.sol";
 import {IReputation} from "./IReputation.sol";
 import {IRole} from "./IRole.sol";
 
-/// @notice What an oracle says of an epoch.
+/// @notice An oracle's result for an epoch.
 /// @param root The Merkle root over everyone's rewards from the first epoch to this one; zero if there are none.
 /// @param total The sum of that tree's leaves.
 /// @param scores A big-endian uint64 for each server index given out before the epoch.
@@ -49,7 +49,7 @@ interface ISettlement is IReputation, IRole {
     /// @notice One pot, in the token's smallest unit. A correct outcome pays at most two.
     function REWARD() external view returns (uint256);
 
-    /// @notice The number of the arithmetic that reports must follow.
+    /// @notice The version of the rules that reports must follow.
     function RULE_SET() external view returns (uint32);
 
     /// @notice The latest final epoch, or 0.

@@ -20,10 +20,10 @@ interface IStakeRegistry is IRegistry {
     error NothingToWithdraw();
     error StakeStillCounts(uint32 freeFrom);
 
-    /// @notice Locks what arrives of `amount`, which the caller has approved. It weighs from the next epoch.
+    /// @notice Stakes `amount`, less any transfer fee. The caller must have approved it. It counts from the next epoch.
     function stake(uint256 amount) external;
 
-    /// @notice Stops `amount` from weighing after this epoch. First pays out anything that is already free.
+    /// @notice Unstakes `amount`, which stops counting after this epoch. First pays out anything already withdrawable.
     function unstake(uint256 amount) external;
 
     /// @notice Pays the caller what it unstaked in an earlier epoch.

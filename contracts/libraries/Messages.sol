@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT
 pragma solidity 0.8.37;
 
-/// @dev Where a signed endorsement begins in the calldata.
+/// @dev The calldata offset of one signed endorsement.
 type Message is uint256;
 
 using Messages for Message global;
 
-/// @title The reading of a batch of signed endorsements, whose format is given in IPlainGame
-/// @dev The ABI's padding and offsets, and their decoding, would cost every endorsement gas.
+/// @title Decodes a packed batch of signed endorsements, whose format is given in IPlainGame
+/// @dev The format is packed because ABI padding, offsets and decoding would cost every endorsement gas.
 library Messages {
     uint256 private constant HEAD_BYTES = 64;
 

@@ -3,13 +3,13 @@ pragma solidity 0.8.37;
 
 import {SSTORE2} from "solady/utils/SSTORE2.sol";
 
-/// @title An epoch's scores, kept as contract code
+/// @title An epoch's scores, stored as contract code (SSTORE2)
 /// @dev In storage, 4,096 scores would cost more gas than one transaction may use. Code is under a third of the price,
 /// but limited to 24 kB a contract, hence pages.
 library Scores {
     uint256 internal constant SCORE_BYTES = 8;
     uint256 private constant PAGE_BYTES = 2048 * SCORE_BYTES;
-    /// @dev The second and the fourth score of a word.
+    /// @dev A mask of the second and the fourth score in a word.
     uint256 private constant LANES = (2 ** 64 - 1) * (2 ** 128 + 1);
 
     function write(address[] storage pages, bytes calldata scores) internal {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity 0.8.37;
 
-/// @title The check of an endorsement vector, whose format is given in IGame
+/// @title Validates an endorsement vector, whose format is given in IGame
 library Vector {
     uint256 private constant ENTRY_BYTES = 6;
     uint256 private constant MAX_ENTRIES = 4096;
@@ -42,7 +42,7 @@ library Vector {
         return reached == vector.length && (sum == PPM || reached == 0);
     }
 
-    /// @dev Passes over the sound entries: those of users, and then those of servers.
+    /// @dev Scans the valid entries, users and then servers. Returns the offset where it stopped, and their sum.
     function _scan(bytes calldata vector, uint256 users, uint256 servers)
         private
         pure
@@ -52,8 +52,8 @@ library Vector {
         (reached, sum) = _pass(vector, reached, sum, FIRST_SERVER, servers);
     }
 
-    /// @dev Passes over entries, from the byte `start`, while they have weight and rise within `count` targets from
-    /// `first`. Every endorsement pays for this loop, hence the assembly.
+    /// @dev Scans from byte `start` while entries have weight and their targets rise within [first, first + count).
+    /// Every endorsement pays for this loop, hence the assembly.
     function _pass(bytes calldata vector, uint256 start, uint256 sumSoFar, uint256 first, uint256 count)
         private
         pure

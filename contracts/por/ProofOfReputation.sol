@@ -9,7 +9,7 @@ import {IProofOfReputation} from "./interfaces/IProofOfReputation.sol";
 import {Phase} from "./interfaces/IRoster.sol";
 import {Ranking} from "./libraries/Ranking.sol";
 
-// slither-disable-start incorrect-equality (phases and slots are no times, though they share a struct with one)
+// slither-disable-start incorrect-equality (phases and slots only share a struct with a timestamp)
 
 /// @dev While bootstrapping, a slot's time runs from the call that opens it, so a late caller costs no server its turn.
 /// Afterwards nobody is blamed for silence, and slots follow the clock.

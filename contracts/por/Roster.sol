@@ -4,8 +4,9 @@ pragma solidity 0.8.37;
 import {IRegistry} from "../interfaces/IRegistry.sol";
 import {IRoster, Phase} from "./interfaces/IRoster.sol";
 
-/// @dev A ring of the clean servers, sorted by address and closed by number 0. A list that came in sorted pages
-/// could be jammed by a page that skips a server; an insertion can only be right or be refused.
+/// @dev A circular linked list of the clean servers, sorted by address, with number 0 as its sentinel. Servers are
+/// inserted at checked positions. Accepting pre-sorted pages instead would let a caller block enrolment by skipping
+/// one.
 abstract contract Roster is IRoster {
     struct Server {
         address account;
@@ -23,7 +24,7 @@ abstract contract Roster is IRoster {
     uint16 public enrolled;
     uint16 public remaining;
     mapping(uint16 number => Server) internal _servers;
-    /// @dev The clean servers again, as the game takes outcomes: a bit for each registry index.
+    /// @dev A bitmap of the clean servers by registry index, in the game's format for outcomes.
     uint256[] internal _clean;
 
     constructor(IRegistry registry) {
@@ -56,7 +57,7 @@ abstract contract Roster is IRoster {
         --remaining;
     }
 
-    /// @dev Goes round the ring. Assumes that at least `count` servers remain.
+    /// @dev The `count` servers after `number`, wrapping round. Assumes that at least `count` remain.
     function _following(uint16 number, uint256 count) internal view returns (uint16[] memory numbers) {
         numbers = new uint16[](count);
         for (uint256 i = 0; i < count; ++i) {

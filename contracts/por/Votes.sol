@@ -7,7 +7,7 @@ import {LibBit} from "solady/utils/LibBit.sol";
 import {Roster} from "./Roster.sol";
 import {IVotes} from "./interfaces/IVotes.sol";
 
-/// @dev Counts votes by seat and never by signature, so a second encoding of a signature neither counts nor convicts.
+/// @dev Counts votes by seat and never by signature, so a malleated signature is neither a vote nor evidence.
 /// A subclass decides which slots are open, and what follows from a certificate or a fault.
 abstract contract Votes is IVotes, Roster, EIP712 {
     /// @dev `voted` and `signers` have a bit for each seat.

@@ -3,7 +3,7 @@ pragma solidity ^0.8.20;
 
 import {ISettlement} from "../../interfaces/ISettlement.sol";
 
-/// @title The way from an epoch's input digest to its report, one step at a time
+/// @title Computes an epoch's report from its input digest, one provable step at a time
 /// @notice A state is known by its hash. From the last epoch's true checkpoint, every state has exactly one successor,
 /// and `STEPS` steps lead from `start` to `halted` of the true report and checkpoint. No answer here ever changes.
 interface IMachine {
@@ -35,6 +35,6 @@ interface IMachine {
 
     /// @notice The state of a machine that has finished.
     /// @param reportHash `keccak256(abi.encode(report))`.
-    /// @param checkpoint What this epoch hands to the next.
+    /// @param checkpoint The hash of the state that this epoch passes to the next.
     function halted(bytes32 reportHash, bytes32 checkpoint) external pure returns (bytes32 state);
 }

@@ -3,7 +3,7 @@ pragma solidity 0.8.37;
 
 import {IRegistry} from "../../interfaces/IRegistry.sol";
 
-/// @dev Each phase is a loop. A step is one turn of it, or the test that ends it.
+/// @dev Each phase is a loop. A step is one iteration, or the loop's exit test.
 enum Phase {
     Open,
     Unwind,
@@ -52,7 +52,7 @@ uint256 constant CHECKPOINT_ARRAYS = 7;
 uint256 constant PAGE_WORDS = 32;
 uint256 constant DEPTH = 20;
 
-/// @dev All that the machine holds between two steps. `trep/machine/state.py` says what each field means.
+/// @dev The machine's state between steps. `trep/machine/state.py` says what each field means.
 struct State {
     Phase phase;
     uint32 epoch;
@@ -94,7 +94,7 @@ struct State {
     bytes32[ARRAYS] roots;
 }
 
-/// @dev What an epoch hands to the next. The running hashes are those after the last event recorded before `epoch`.
+/// @dev The state that an epoch passes to the next. The running hashes cover the events recorded before `epoch`.
 struct Checkpoint {
     uint32 epoch;
     bytes32 registryHash;
@@ -111,7 +111,7 @@ struct Page {
     bytes32[DEPTH] siblings;
 }
 
-/// @dev A step under way: the state that it changes, its proof with how much of it is used, and the game's terms.
+/// @dev A step in progress: the state being changed, the proof with its read positions, and the game's terms.
 struct Step {
     State state;
     Page[] pages;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.20;
 
-/// @notice Where a network stands. It only moves forward, except that a restart leads from Closing back to Voting.
+/// @notice A network's phase. It only moves forward, except that a restart leads from Closing back to Voting.
 /// Closing is one slot's length for evidence before the outcomes are reported. Fallback and Failed are for good.
 enum Phase {
     Enrolling,

@@ -7,7 +7,7 @@ import {Loops} from "./Loops.sol";
 import {Packed} from "./Packed.sol";
 import {Proof} from "./Proof.sol";
 
-/// @title From the input digest and the last checkpoint to the members and vectors that count
+/// @title Replays an epoch's events onto the last checkpoint, to get the members and vectors that count
 /// @dev A link is what `InputLog` hashes for an event. The contracts checked each event before they hashed it.
 library History {
     using Loops for State;
@@ -65,14 +65,14 @@ library History {
         else state.gameHash = head;
     }
 
-    /// @dev An event of this epoch or a later one does not count yet. The next epoch unwinds it again.
+    /// @dev Stacks the event at `head`, unless it belongs to this epoch or a later one. The next epoch replays those.
     function _keep(Step memory self, State memory state, bytes32 head) private pure returns (bytes32 before) {
         bytes memory link = self.preimage(head);
         if (link.number(EPOCH, 4) < state.epoch) state.kept = keccak256(abi.encode(state.kept, head));
         return link.hash(0);
     }
 
-    /// @dev An index never changes, and one that is not replayed yet counts as none. So later members change no step.
+    /// @dev Reading the live registry is deterministic: indexes never change, and those not yet replayed are ignored.
     function _setUser(Step memory self, uint256 user, address account, uint256 weight) private view {
         State memory state = self.state;
         if (user == state.userCount) {

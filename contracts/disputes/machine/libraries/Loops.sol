@@ -9,7 +9,7 @@ import {Proof} from "./Proof.sol";
 
 uint256 constant FIRST_SERVER = 2 ** 23;
 
-/// @title What the phases' loops share
+/// @title Loop helpers shared by the phases
 library Loops {
     using Packed for bytes;
     using Proof for Step;
@@ -24,7 +24,7 @@ library Loops {
         return ++state.index - 1;
     }
 
-    /// @dev A row ends with one more turn, whose target and parts are 0.
+    /// @dev After a row's last entry comes one more iteration, whose target and parts are 0.
     function nextEntry(Step memory self) internal pure returns (uint256 user, uint256 target, uint256 ppm) {
         State memory state = self.state;
         bytes memory vector = self.unverified();

@@ -71,7 +71,7 @@ library Payout {
         state.totalPaid += amount;
     }
 
-    /// @dev The nodes are a queue: each next pair gives the parent that joins its end.
+    /// @dev Builds the tree as a queue: each pair of nodes is hashed, and the parent is appended.
     function nodes(Step memory self, State memory state) internal pure {
         if (state.index + 1 >= state.leafCount) return state.enter(Phase.Report);
         uint256 pair = state.next();

@@ -5,7 +5,7 @@ import {Hashes} from "@openzeppelin/contracts/utils/cryptography/Hashes.sol";
 import {IMachine} from "../../interfaces/IMachine.sol";
 import {Array, DEPTH, PAGE_WORDS, Page, Step} from "../State.sol";
 
-/// @title A step's way to the arrays and to preimages
+/// @title A step's verified access to arrays and preimages
 /// @dev Each access takes the proof's next page or preimage, and checks it against the state as it is by then.
 /// Pages and vectors are hashed with SHA-256, because an oracle hashes them by the million and processors speed it up.
 library Proof {
@@ -51,7 +51,7 @@ library Proof {
         if (_root(page, index) != self.state.roots[uint256(array)]) revert IMachine.WrongPage();
     }
 
-    /// @dev All that is zero hashes to zero. Nothing else can, so a zero proves that every word under it is zero.
+    /// @dev Only an empty subtree hashes to zero, so a zero node proves that every word under it is zero.
     /// Assumes an index below 2^25, which the registry's limits ensure.
     function _root(Page memory page, uint256 index) private pure returns (bytes32 node) {
         uint256 bits = 0;

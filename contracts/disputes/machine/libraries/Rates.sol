@@ -56,7 +56,7 @@ library Rates {
         if (change > (state.grain > 1 ? SMALL_CHANGE : state.meanRate.tolerance(PRECISION, self.alpha))) ++state.moved;
     }
 
-    /// @dev A pass heeds only the marks of earlier passes, so a user's mark is its distance from a paying server.
+    /// @dev A pass reads only the marks of earlier passes, so a user's mark is its distance from a paying server.
     function earners(Step memory self, State memory state) internal pure {
         if (state.index == state.userCount) {
             state.enter(state.moved != 0 ? Phase.Earners : Phase.Claims);
