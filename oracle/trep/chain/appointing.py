@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 def appoint_referee(
     sender: Sender, settlement: SettlementContract, terms: Terms, book: Logbook, start: tuple[int, bytes] | None = None
 ) -> Referee:
-    """`start` is the last final epoch and its checkpoint, if there is one. Each start takes a referee of its own."""
+    """Deploys a referee and makes it the arbiter. `start` is the last final epoch and its checkpoint, if any."""
     machine = book.deploy(sender, Machine.creation(settlement.address))
     epoch, checkpoint = start or (0, machine.first_checkpoint)
     arguments = machine.address, terms.bond, terms.window, terms.clock, epoch, checkpoint
@@ -61,7 +61,7 @@ def appoint_quorum(sender: Sender, settlement: SettlementContract, terms: Terms,
 
 
 def hand_over(sender: Sender, contracts: Iterable[RoleContract], owner: str, book: Logbook) -> None:
-    """An address is only offered the ownership, so a mistyped one loses nothing. The zero address renounces it."""
+    """Offers each contract's ownership to `owner`, so a mistyped address loses nothing. Zero renounces it."""
     for contract in contracts:
         if owner != sender.address and contract.owner() == sender.address:
             call = contract.renounce_ownership() if owner == NOBODY else contract.transfer_ownership(owner)

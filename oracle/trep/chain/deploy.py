@@ -19,7 +19,7 @@ _CLOCK_ERROR = 60  # Seconds that our clock may be ahead. The contracts refuse a
 
 
 def deploy(sender: Sender, terms: Terms, progress: Progress = silent, book: Logbook | None = None) -> Deployment:
-    """With the `book` of a run that was cut short, it finishes that run."""
+    """Deploys and wires up a game's contracts. With the `book` of an interrupted run, resumes that run."""
     rpc, deployer, book = sender.rpc, sender.address, book or Logbook()
     start_block, genesis = book.recall("start", lambda: _start(rpc))
 

@@ -19,7 +19,7 @@ _LOOPBACK = re.compile(r"http://(127\.0\.0\.1|localhost):\d+/?")
 
 @dataclass(frozen=True)
 class Deployment:
-    """`local_rpc` spares a development chain's users the --rpc option. No other URL is kept: it may hold a key."""
+    """A game's addresses. `local_rpc` is kept only for a loopback URL, since any other may hold an API key."""
 
     chain_id: int
     start_block: int
@@ -35,7 +35,7 @@ class Deployment:
 
     @property
     def identity(self) -> str:
-        """Includes the genesis, because a restarted development chain gives out the same addresses again."""
+        """A unique id for the game. It includes the genesis, since a restarted development chain reuses addresses."""
         return f"{self.chain_id}-{self.contracts['settlement']}-{self.genesis}"
 
     def to_json(self) -> dict[str, object]:

@@ -1,10 +1,10 @@
-"""What can go wrong between a program and a chain."""
+"""The errors of talking to a chain."""
 
 from trep.errors import TrepError
 
 
 class ChainError(TrepError):
-    """The chain, or the way to it, is the cause. Trying again later may work."""
+    """The chain or the connection failed. Trying again later may work."""
 
 
 class Unavailable(ChainError):
@@ -20,7 +20,7 @@ class TooBig(Refused):
 
 
 class Unconfirmed(ChainError):
-    """A transaction was sent, and what came of it is not known. `transactions` are the hashes it may be mined under."""
+    """A transaction was sent, but its result is unknown. `transactions` are its hash and those of its replacements."""
 
     def __init__(self, cause: str, transactions: tuple[str, ...]) -> None:
         super().__init__(
@@ -31,7 +31,7 @@ class Unconfirmed(ChainError):
 
 
 class Reverted(ChainError):
-    """A contract said no. `name` is its custom error, or empty. `transaction` is the hash, if it was mined."""
+    """A contract reverted. `name` is its custom error, or empty. `transaction` is the hash, if it was mined."""
 
     def __init__(self, sentence: str, name: str = "", transaction: str | None = None) -> None:
         super().__init__(sentence)

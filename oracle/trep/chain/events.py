@@ -25,7 +25,7 @@ Event = tuple[int, int, int, int, bytes]
 """Position, kind, epoch, index and value. An input's value is the bytes that its contract hashed."""
 
 LOG_BITS = 24
-"""A position is the block's number, then this many bits that order its events. They are the node's own numbers."""
+"""An event's position is `block << LOG_BITS | n`. The node assigns n, in chain order; it is not `logIndex`."""
 
 _REGISTRY, _GAME = artifact("AdmissionRegistry").entries, artifact("SealedGame").entries
 _USER, _SERVER, _NAME = (_REGISTRY[name].topic for name in ("UserSet", "ServerSet", "Named"))
@@ -45,7 +45,7 @@ def end_of(block: int) -> int:
 def decode_logs(logs: Iterable[dict[str, Any]]) -> list[Event]:
     """In the chain's order. Some nodes count `logIndex` through a block, and others start again in each transaction."""
     try:
-        # Keyed by the event too, so that only a true repeat is dropped where a node numbers every log 0.
+        # Drop duplicates. The key includes the event, because some nodes give every log the index 0.
         found = dict.fromkeys(
             (int(log.get("transactionIndex") or "0", 16), int(log["logIndex"], 16), _decode(log)) for log in logs
         )
@@ -56,7 +56,7 @@ def decode_logs(logs: Iterable[dict[str, Any]]) -> list[Event]:
 
 
 def numbered(events: Iterable[Event], after: int = -1) -> Iterator[Event]:
-    """Gives each event the next position in its block. The one after each input is kept for a name found later."""
+    """Assigns positions within each block, leaving a gap after each input for a name that is recovered later."""
     for position, kind, epoch, index, value in events:
         if position >> LOG_BITS == after >> LOG_BITS:
             after += 1 if kind == EventKind.NAME else 2

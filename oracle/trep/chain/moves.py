@@ -1,4 +1,4 @@
-"""What a user does in the game, as a call of its own or as an EIP-712 message for somebody else to relay."""
+"""A user's moves (endorse, commit, reveal), as direct calls or as EIP-712 messages for a relayer."""
 
 from dataclasses import dataclass
 from typing import Any

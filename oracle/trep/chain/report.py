@@ -1,4 +1,4 @@
-"""What an oracle says of an epoch, in the form that the contracts take."""
+"""An oracle's report for an epoch, in the contracts' format."""
 
 import struct
 from collections.abc import Iterable, Sequence

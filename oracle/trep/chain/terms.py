@@ -1,4 +1,4 @@
-"""What a game is deployed with."""
+"""The parameters of a game's deployment."""
 
 from dataclasses import dataclass, fields
 
@@ -49,7 +49,7 @@ class Terms:
         return default if self.challenge_window is None else self.challenge_window
 
     def __post_init__(self) -> None:
-        """The contracts check these too, but only after the first of them has been paid for."""
+        """Validates the terms before any gas is spent. The contracts would refuse some only partway through."""
         for field in fields(self):
             if field.type in (int, str) and type(getattr(self, field.name)) is not field.type:
                 raise Malformed(f"{field.name} must be {'text' if field.type is str else 'a whole number'}.")

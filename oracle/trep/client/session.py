@@ -1,4 +1,4 @@
-"""What all of a client's work starts from: a deployment on its chain, a signer, and a view of the game."""
+"""The context of every client call: the deployed game, the signer, and the follower that reads its events."""
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Session:
-    """Without a `follower` of its own, it reads through the user's cache, which it locks only meanwhile."""
+    """With no `follower`, it reads through the user's cache, and locks that only for each read."""
 
     network: Network
     signer: Sender | None = None
@@ -126,7 +126,7 @@ def cache_path(deployment: Deployment, suffix: str = "") -> Path:
 
 
 def cached_store(deployment: Deployment, suffix: str = "") -> Store:
-    """The user's own copy of the game, so that a command reads only what is new. Failing that, a fresh one."""
+    """Opens the user's cache of the game's events. Falls back on an empty in-memory store if that fails."""
     path = cache_path(deployment, suffix)
     try:
         return Store(deployment, path)

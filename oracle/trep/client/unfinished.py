@@ -1,4 +1,4 @@
-"""Keeps a logbook on disk while its work is unfinished, so that the same command can finish it."""
+"""Journals a command's transactions on disk, so that running it again resumes after an interruption."""
 
 import json
 import logging
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 @contextmanager
 def logbook_at(path: Path, work: dict[str, Any]) -> Iterator[Logbook]:
-    """`work` says what is being done, in plain JSON. The file goes when the block ends without an error."""
+    """Opens the journal for `work`, a JSON description of the job. The file is deleted if the block succeeds."""
     work = json.loads(json.dumps(work))
 
     def save(book: Logbook) -> None:
@@ -46,7 +46,7 @@ def logbook_at(path: Path, work: dict[str, Any]) -> Iterator[Logbook]:
 
 @contextmanager
 def unfinished(session: Session, command: str, *arguments: str | int) -> Iterator[Logbook]:
-    """The logbook of this signer's command in this game. What it has sent before is in a block first."""
+    """Opens the journal for this signer, game and command, after waiting for the signer's pending transactions."""
     work = {
         "game": session.network.deployment.identity,
         "signer": session.sender.address,

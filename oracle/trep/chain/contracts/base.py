@@ -79,7 +79,7 @@ class Contract:
         return [self._values(function, answer) for answer in self.rpc.request_many("eth_call", requests)]
 
     def answers(self, *functions: str) -> bool:
-        """Whether each of these functions returns a word or more. A key, or some other contract, does not."""
+        """Whether each of these functions returns at least one word. Used to detect a contract's kind."""
         try:
             calls = (self.call(function).as_json() for function in functions)
             return all(len(self.rpc.request("eth_call", call, "latest")) >= len("0x") + 64 for call in calls)

@@ -1,4 +1,4 @@
-"""The panel of reporters, where a game has one. It is found through the game, so no deployment file names it."""
+"""The panel of reporters. It is found through the game's reporter role, not the deployment file."""
 
 from collections.abc import Iterable, Sequence
 
@@ -64,7 +64,7 @@ def panel_of(game: GameContract, reporter: str | None = None) -> PanelContract |
 
 
 def checked_threshold(reporters: Sequence[str], threshold: int | None) -> int:
-    """By default, a majority. The contract checks these too, but cannot say which is wrong."""
+    """Validates a panel, with clearer errors than the contract's. Returns the threshold: by default a majority."""
     count = len(reporters)
     if not 2 <= count <= MAX_REPORTERS or len(set(reporters)) < count or NOBODY in reporters:
         raise Malformed(f"A panel has from 2 to {MAX_REPORTERS} reporters, each named once, and none the zero address.")

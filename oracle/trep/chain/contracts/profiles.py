@@ -1,7 +1,7 @@
-"""The one contract of a chain that keeps every game's profiles.
+"""The Profiles contract: one on each chain, shared by all games.
 
-It is created through the deterministic deployment proxy, at an address that follows from its code. So a game needs no
-record of it, and whoever creates it has no say in it.
+It is deployed by CREATE2 through the deterministic deployment proxy. So its address is known in advance, and its
+deployer has no control over it.
 """
 
 from collections.abc import Sequence
@@ -50,7 +50,7 @@ def read_profiles(game: Contract, accounts: Sequence[str]) -> list[Words]:
 
 
 def creation_if_missing(rpc: Rpc) -> Call | None:
-    """What the first on a chain to publish must send before. A development chain that lacks the proxy is given it."""
+    """The call that deploys the contract, or None if it exists. Installs the proxy on a development chain."""
     if code_at(rpc, profiles_address()):
         return None
     if not code_at(rpc, PROXY):

@@ -1,4 +1,4 @@
-"""The Proof of Reputation contract. `trep.por` gives its numbers their meaning."""
+"""The Proof of Reputation contract. `trep.por` decodes its raw values."""
 
 from collections.abc import Sequence
 

@@ -24,7 +24,7 @@ _MOST_ROUNDS = 2**25
 
 
 class _Damage(Exception):
-    """What is wrong with a keystore, whatever the password."""
+    """The keystore is corrupt, whatever the password."""
 
 
 def read_password() -> str:
@@ -46,7 +46,7 @@ def read_password() -> str:
 
 
 def open_keystore(path: Path, password: Callable[[], str]) -> bytes:
-    """The private key. The file is checked first, so that no damage is blamed on the password."""
+    """Returns the private key. The file is validated first, so that corruption is not blamed on the password."""
     keystore = read_json(path, lambda pairs: {key.lower(): value for key, value in pairs})
     try:
         keystore["crypto"]["kdf"]
@@ -102,7 +102,7 @@ def _decrypt(crypto: dict[str, Any], password: str) -> bytes | None:
 
 
 def _check_address(keystore: dict[str, Any], key: bytes) -> None:
-    """The mac does not cover the iv, so a damaged one gives another key and no error."""
+    """Checks the key against the address. The MAC does not cover the IV, so a corrupt IV gives a wrong key."""
     try:
         address = Account.from_key(key).address.lower()
     except ValueError:

@@ -16,7 +16,7 @@ from trep.home import expanded
 Wallet = LocalAccount
 
 DEVELOPMENT_MNEMONIC = "test test test test test test test test test test test junk"
-"""Anvil's and Hardhat's. Everybody knows it."""
+"""The public mnemonic of Anvil's and Hardhat's wallets."""
 
 
 def development_wallet(rpc: Rpc, number: int) -> Wallet:

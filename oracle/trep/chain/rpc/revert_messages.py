@@ -1,4 +1,4 @@
-"""What each of the contracts' errors means, for people. The fields are the error's arguments."""
+"""A message for each of the contracts' custom errors. The placeholders are the error's arguments."""
 
 SENTENCES = {
     "Error": "The contract refused: {0}.",

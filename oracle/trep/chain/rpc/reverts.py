@@ -1,4 +1,4 @@
-"""A contract's revert, as a sentence."""
+"""Decodes a contract's revert into a readable error."""
 
 import re
 from typing import Any

@@ -1,4 +1,4 @@
-"""Says what works and what does not: each endpoint, and the deployment and the key if there are any. Sends nothing."""
+"""Runs the doctor's checks on each endpoint, the deployment and the key. Sends no transaction."""
 
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence

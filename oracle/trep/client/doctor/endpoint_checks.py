@@ -1,4 +1,4 @@
-"""The doctor's questions to one endpoint. Each is settled by trying, and not by the chain's name."""
+"""The doctor's checks of one endpoint. Each tests actual behaviour, and assumes nothing from the chain's id."""
 
 import time
 from bisect import bisect_left
@@ -36,7 +36,7 @@ class Observation(NamedTuple):
 
 @dataclass
 class Checkup:
-    """`chain` must be asked first, and `game` next: they set `answers` and `network`."""
+    """The checks of one endpoint. Call `chain` first and `game` next: they set `answers` and `network`."""
 
     rpc: Rpc
     deployment: Deployment | None
@@ -45,7 +45,7 @@ class Checkup:
     network: Network | None = None
 
     def chain(self) -> Observation:
-        self.rpc.attempt("eth_chainId")  # Once, so that a silent endpoint is not waited for again and again.
+        self.rpc.attempt("eth_chainId")  # No retries, so that a dead endpoint fails quickly.
         found = f"Chain {self.rpc.chain_id}, at block {self.rpc.block().number:,}"
         self.answers = True
         if self.rpc.optional("eth_syncing"):
@@ -169,7 +169,7 @@ class Checkup:
         return Observation(OK, found)
 
     def _gives_logs(self, first: int, last: int) -> bool:
-        # An address that logs nothing, so that the range alone is judged.
+        # Query an address with no logs, so that only the width of the range is tested.
         query = {"fromBlock": hex(first), "toBlock": hex(last), "address": NOBODY}
         try:
             return isinstance(self.rpc.optional("eth_getLogs", query), list)
@@ -177,7 +177,7 @@ class Checkup:
             return False
 
     def _keeps(self, first: int, last: int) -> bool:
-        """Some nodes refuse a pruned block. Others give no logs for it, which its header's bloom belies."""
+        """Whether the endpoint has logs from `first` on. Silent pruning shows as no logs despite a non-empty bloom."""
         if not self._gives_logs(first, first):
             return False
         for number in map(hex, range(first, min(first + _BLOCKS_SAMPLED, last + 1))):

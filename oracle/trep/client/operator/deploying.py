@@ -48,7 +48,7 @@ def deploy(sender: Sender, terms: Terms, path: Path, force: bool, progress: Prog
     unused = () if terms.reward_token else ("reward_token", "funder")
     recorded = {name: value for name, value in asdict(terms).items() if name not in unused}
     work = {"chain": rpc.chain_id, "signer": sender.address, "terms": recorded}
-    # Beside the file, so that it is seen and moves with the folder. A device has no such place.
+    # The journal goes beside the deployment file, where it is visible, unless that path is a device.
     record = path_of(work) if path.exists() and not path.is_file() else path.with_name(f"{path.name}.unfinished")
     with logbook_at(record, work) as book:
         ours = path.is_file() and path.read_bytes() == str(book.facts.get("wrote")).encode()

@@ -44,7 +44,7 @@ def import_inputs(session: Session, path: Path, trust_names: bool) -> InputsFile
 def own_follower(
     network: Network, store: Store, confirmations: int | None = 0, progress: Progress = silent, file: Path | None = None
 ) -> Follower:
-    """One with a store of its own. It starts from `file`, and turns to the user's cache if its logs are pruned."""
+    """A follower with its own store. It starts from `file`, and falls back on the user's cache if logs are pruned."""
     follower = Follower(network, store, confirmations, progress)
     inputs.start_from(follower, file)
     follower.rescue = _from_cache
@@ -52,7 +52,7 @@ def own_follower(
 
 
 def _from_cache(follower: Follower) -> None:
-    """By way of a file, so that the cache is trusted no more than one."""
+    """Copies the user's cache by export and import, so that it is verified like any untrusted file."""
     network = follower.network
     if not (cache := cache_path(network.deployment)).is_file():
         return

@@ -1,4 +1,4 @@
-"""The registrar's work. What is already so is passed over, which lets a run that was cut short be run again."""
+"""Registers, renames and removes members. Changes already made are skipped, so an interrupted run can be repeated."""
 
 import logging
 from collections.abc import Collection, Mapping, Sequence
@@ -41,7 +41,7 @@ def register(session: Session, users: Members, servers: Members) -> Registered:
         _warn_of_capacity(session, directory, joining["server"])
 
     for role, names in renaming.items():
-        # The registry names an account only as it joins. One that leaves and joins within an epoch loses nothing.
+        # A name can be set only on joining, so remove and add again. Within one epoch that loses nothing.
         for first in range(0, len(names), _BATCH):
             batch = dict(list(names.items())[first : first + _BATCH])
             _require_time_to_rename(session)
@@ -134,7 +134,7 @@ def _check_names(wanted: dict[str, dict[str, str]], directory: Directory) -> Non
 def _renaming(
     wanted: dict[str, dict[str, str]], joining: dict[str, dict[str, str]], directory: Directory
 ) -> dict[str, dict[str, str]]:
-    """The members who were given another name, each in one role. One that joins a role is named by that."""
+    """The existing members to rename, each under one role. One that is joining a role gets its name by that."""
     named = {address for names in joining.values() for address, name in names.items() if name}
     latest = {address: (role, name) for role, names in wanted.items() for address, name in names.items() if name}
     renaming: dict[str, dict[str, str]] = {role: {} for role in wanted}

@@ -1,4 +1,4 @@
-"""The reporter's work: recording which servers performed. It cannot be undone, so nothing here is guessed."""
+"""Records which servers performed. That cannot be undone, so ambiguous input is refused."""
 
 from collections.abc import Mapping
 

@@ -26,6 +26,6 @@ def appoint_panel(session: Session, reporters: Sequence[str], threshold: int | N
         raise Malformed("Give the reporters as a list of addresses.")
     members = [address_in(reporter, network.rpc) for reporter in reporters]
     threshold = checked_threshold(members, threshold)
-    owner.simulate(network.game.offer_role(owner.address))  # Only the owner may, so nobody else pays for a panel.
+    owner.simulate(network.game.offer_role(owner.address))  # Check ownership before paying to deploy.
     with unfinished(session, "panel", threshold, *members) as book:
         return [receipt.transaction for receipt in seat_panel(owner, network.game, members, threshold, book)]

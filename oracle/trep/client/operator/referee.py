@@ -25,7 +25,7 @@ def appoint(session: Session, terms: Terms, path: Path | None) -> Appointed:
     network, owner = session.network, session.sender
     if path:
         require_writable(path, "--deployment")
-    owner.simulate(network.settlement.offer_role(owner.address))  # Nobody else should pay for the contracts.
+    owner.simulate(network.settlement.offer_role(owner.address))  # Check ownership before paying to deploy.
     warn_of_short_times(replace(terms, epoch_length=network.schedule.epoch_length), bool(network.rpc.client))
     with unfinished(session, "referee", terms.bond, terms.window, terms.clock) as book:
         if book.resumed or not _is_in_place(session, terms):

@@ -1,4 +1,4 @@
-"""Pays the gas for moves that others have signed, and for none that can be seen to fail."""
+"""Sends moves that others have signed. Each is simulated first, so no gas goes on one that would fail."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -37,16 +37,16 @@ def relay(session: Session, messages: Iterable[Mapping[str, Any]]) -> Relayed:
         while waiting:
             # One move of each user at a time, since a simulation cannot see the one before it.
             turn = list({move.user: move for move in reversed(waiting)}.values())[::-1]
-            reasons |= _play(session, turn, book, sent_before)
+            reasons |= _send_round(session, turn, book, sent_before)
             waiting = [move for move in waiting if move not in reasons]
     failed |= {place: reason for place, move in moves.items() if (reason := reasons[move])}
     return Relayed(len(moves.keys() - failed.keys()), dict(sorted(failed.items())), sender.gas_used - spent)
 
 
-def _play(
+def _send_round(
     session: Session, moves: Sequence[SignedMove], book: Logbook, sent_before: set[str]
 ) -> dict[SignedMove, str | None]:
-    """Why each move failed, or None."""
+    """Simulates and sends the moves. Returns why each failed, or None for a success."""
     reasons: dict[SignedMove, str | None] = {}
     too_early = _why_not_reveal(session) if any(move.move.kind == "Reveal" for move in moves) else None
     for done, move in enumerate(moves):
@@ -57,10 +57,10 @@ def _play(
         try:
             session.sender.simulate(move.call(session.network))
         except Reverted as error:
-            was_ours = _mark(move) in sent_before and session.network.game.nonces(move.user) > move.nonce
+            was_ours = _move_id(move) in sent_before and session.network.game.nonces(move.user) > move.nonce
             reasons[move] = None if was_ours else str(error)
     if sound := [move for move in moves if move not in reasons]:
-        book.note("sent", sorted({*book.facts.get("sent", ()), *map(_mark, sound)}))
+        book.note("sent", sorted({*book.facts.get("sent", ()), *map(_move_id, sound)}))
         reasons |= zip(sound, send_moves(session.network, session.sender, sound, session.progress), strict=True)
     return reasons
 
@@ -75,5 +75,5 @@ def _why_not_reveal(session: Session) -> str | None:
     return None
 
 
-def _mark(move: SignedMove) -> str:
+def _move_id(move: SignedMove) -> str:
     return keccak(move.signature + account_of(move.user) + move.nonce.to_bytes(32)).hex()[:32]

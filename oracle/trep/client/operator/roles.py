@@ -1,4 +1,4 @@
-"""Who holds each role, and handing one over. Each change gives back its transactions."""
+"""Who holds each role, and handing one over. Each change returns its transaction hashes."""
 
 from trep.chain.contracts.base import NOBODY, Call
 from trep.chain.contracts.panel import panel_of
@@ -50,7 +50,7 @@ def accept_role(session: Session, role: str) -> list[str]:
 
 
 def renounce(session: Session) -> list[str]:
-    """It is refused while it would leave something that only an owner could undo."""
+    """Renounces ownership. Refused while a role offer is open or the referee is stranded, which need an owner."""
     contracts, owner = owned_contracts(session.network), session.sender.address
     owned = {role: contract for role, contract in contracts.items() if contract.owner() == owner}
     if not owned:

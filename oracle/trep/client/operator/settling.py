@@ -1,4 +1,4 @@
-"""An oracle's one pass, and the check of the oracles' work."""
+"""`Client.settle`, which runs one pass of an oracle, and `Client.verify`, which checks the reports on chain."""
 
 import logging
 from contextlib import ExitStack, closing
@@ -20,7 +20,7 @@ def settle(session: Session, confirmations: int | None) -> list[Settled]:
     with ExitStack() as stack:
         follower = session.follower
         if follower is None:
-            # Not the cache of the other calls, which reads further than is safe to report on.
+            # A separate cache: the shared one reads to the latest block, which is not safe to report on.
             store = stack.enter_context(closing(cached_store(session.network.deployment, "-oracle")))
             follower = own_follower(session.network, store, confirmations, session.progress)
         standings = Oracle(follower, session.signer).run_pass()
@@ -30,7 +30,7 @@ def settle(session: Session, confirmations: int | None) -> list[Settled]:
 
 
 def verify(session: Session) -> list[Checked]:
-    """A wrong report is given back even if the epochs after it cannot be checked."""
+    """Checks every report. A wrong one is returned even if later epochs cannot be checked."""
     checks: list[Checked] = []
     with closing(Store(session.network.deployment)) as store:
         follower = session.follower or own_follower(session.network, store, progress=session.progress)

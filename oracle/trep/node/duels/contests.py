@@ -1,4 +1,4 @@
-"""An epoch's contest, set beside the result that this node computed."""
+"""Reads an epoch's contest from the referee, and compares its proposals with this node's own result."""
 
 from dataclasses import dataclass
 from itertools import combinations, islice

@@ -27,7 +27,7 @@ _DUEL_GAS = 1_500_000  # One side's gas for a whole duel, with its proposal.
 _TASKS_BETWEEN_LOOKS = 16
 _PASS_SECONDS = 60  # A pass ends after this, so that a long fight cannot keep the node from reading the next epoch.
 _EPOCHS_RECHECKED = 2  # The latest epochs are checked for payments again, since a reorg may undo one.
-_OVERTAKEN = {
+_LOST_RACE = {
     "AlreadyOpened",
     "AlreadyProposed",
     "ContestNotOver",
@@ -43,7 +43,7 @@ _OVERTAKEN = {
     "NotTheOnlyResult",
     "StillInTime",
 }
-"""Reverts that only mean that somebody else, or the chain, has moved since this oracle looked."""
+"""Harmless reverts: somebody else, or the chain, changed the state after this oracle read it."""
 
 log = logging.getLogger(__name__)
 
@@ -209,7 +209,7 @@ class Player:
         try:
             receipt = self._sender.send(task.build())
         except Reverted as error:
-            if error.name not in _OVERTAKEN:
+            if error.name not in _LOST_RACE:
                 raise
             log.debug("Epoch %d: %s", task.epoch, error)
             return

@@ -17,7 +17,7 @@ def deploy_machine(sender: Sender, settlement: str) -> Machine:
 
 
 def checkpoint(follower: Follower, epoch: int) -> bytes:
-    """What an epoch with outcomes hands to the next. That of epoch 0 is the game's first."""
+    """The hash of the checkpoint after an epoch with outcomes. Epoch 0 gives the game's first checkpoint."""
     return stored_checkpoint(follower.store, follower.network.deployment, epoch).hash
 
 

@@ -1,4 +1,4 @@
-"""What an oracle's duty reports of an epoch, whether it votes under a quorum or plays under a referee."""
+"""An epoch's status after an oracle's pass, under a quorum or a referee."""
 
 from dataclasses import dataclass
 

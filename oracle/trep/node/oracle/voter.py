@@ -13,7 +13,7 @@ from trep.chain.transactions.sender import Sender
 from trep.node.oracle.duty import EpochProgress
 
 _NONE = bytes(32)
-_OVERTAKEN = {
+_LOST_RACE = {
     "AlreadyPending",
     "AlreadyVoted",
     "ChallengeWindowOpen",
@@ -23,7 +23,7 @@ _OVERTAKEN = {
     "NoQuorum",
     "NotThePendingReport",
 }
-"""Reverts that only mean that another oracle, or the chain, has moved since this one looked."""
+"""Harmless reverts: another oracle, or the chain, changed the state after this one read it."""
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +42,7 @@ class Voter:
             try:
                 self._act(self.sender, report)
             except Reverted as error:
-                if error.name not in _OVERTAKEN:
+                if error.name not in _LOST_RACE:
                     raise
                 log.debug("Epoch %d: %s", report.epoch, error)
 

@@ -20,10 +20,10 @@ class EarlyLeaver(NamedTuple):
 
 
 class FailingRun(NamedTuple):
-    """`run` is its failures in a row, and it `lasts` if they reach the present. `before` is its score until then.
+    """One server's run of consecutive failures.
 
-    The ranking has `noticed` once that score is halved. The gains are those of the `counted` epochs, in which the
-    users together `sent` that share of their weight to it.
+    `lasts` is true if it is still failing. `before` is its score before the run, and `noticed` the first epoch in which
+    that was halved. `gainers` covers the `counted` epochs, in which users sent it the share `sent` of their weight.
     """
 
     server: int
@@ -37,7 +37,7 @@ class FailingRun(NamedTuple):
 
 
 def falls(track: Track, kept: Kept) -> list[FailingRun]:
-    """Those that last come first, the most trusted server at their head; then the latest of the rest."""
+    """The most notable failing runs: ongoing ones by the server's earlier score, then ended ones, latest first."""
 
     def order(fall: tuple[int, int]) -> tuple[bool, int, int]:
         server, first = fall

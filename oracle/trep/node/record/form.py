@@ -1,4 +1,4 @@
-"""What the outcomes alone say of each server, carried from one epoch to the next."""
+"""Running statistics of each server's outcomes: a moving average, and streaks of successes and failures."""
 
 from dataclasses import dataclass, field
 
@@ -8,10 +8,10 @@ from trep.engine.checks import Flags, Integers
 from trep.engine.contribution import Floats
 
 HALF_LIFE = 5
-"""An outcome counts half as much after so many later ones."""
+"""The half-life of the moving average, in outcomes."""
 
 SOUND_RUN, FAILING_RUN = 2, 3
-"""A server has gone bad when it has performed so many times in a row, and then failed so many."""
+"""A server has gone bad after `SOUND_RUN` successes in a row and then `FAILING_RUN` failures."""
 
 _FADE = 0.5 ** (1 / HALF_LIFE)
 
@@ -26,7 +26,7 @@ class Form:
     failing: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def averages(self, servers: int) -> Floats:
-        """The fading average of each server's outcomes. With half a success added, a newcomer has an even chance."""
+        """Each server's exponential moving average, with a prior that gives a newcomer 50%."""
         form = self._widened(servers)
         return (form.successes + 0.5) / (form.trials + 1)
 

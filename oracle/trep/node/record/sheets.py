@@ -1,4 +1,4 @@
-"""An epoch's sheet: how each user fared in it. It costs a walk of the graph, so it is made once and kept in the store.
+"""Per-user statistics for an epoch (its "sheet"). They need a graph solve, so they are cached in the store.
 
 The store drops a sheet with its epoch's result. A change to what a sheet holds needs a new `_NAME`.
 """
@@ -19,7 +19,7 @@ from trep.node.storage.snapshot import Snapshot
 from trep.node.sync.follower import Follower
 
 Kept = Callable[[str, int, int], bytes]
-"""`Store.kept`, or a way to it from another thread."""
+"""`Store.kept`, or a thread-safe wrapper of it."""
 
 _NAME = "record-1"
 _TOTALS, _USERS, _GAINS = (f"{_NAME} {what}" for what in ("totals", "users", "gains"))
@@ -40,10 +40,10 @@ _GAIN = np.dtype([("sent", "<f4"), ("pots", "<f4")])
 
 
 class Totals(NamedTuple):
-    """`weight` is that of the users who had a vector, and `earned` is all users'. The shares are of that weight.
+    """An epoch's totals. `weight` counts users with a vector, `to_*` are shares of it, and `earned` is all users'.
 
-    `indexes` counts the users with those who had left. `left` are the servers that had, and `watched` those
-    for which the users' gains are kept.
+    `indexes` is the number of users, leavers included. `left` lists the servers that have left, and `watched` those for
+    which the users' gains are stored.
     """
 
     indexes: int
@@ -57,7 +57,7 @@ class Totals(NamedTuple):
 
 
 class Line(NamedTuple):
-    """One user's. `changed` says that its vector was not that of the last epoch with outcomes."""
+    """One user's statistics for an epoch. `changed` is true if its vector differs from the last played epoch's."""
 
     earned: int
     weight: int
@@ -103,7 +103,7 @@ class Writer:
         self._waiting = next(self._inputs, None)
 
     def turn_to(self, epoch: int) -> Flags:
-        """Gives the servers that are in the game then."""
+        """Advances to `epoch`, and returns which servers are active in it."""
         self._snapshot.advance(epoch, self._recorded_before(epoch))
         return np.array(self._snapshot.active, bool)
 
@@ -132,7 +132,8 @@ class Writer:
         for part, first in enumerate(range(0, len(lines), _USERS_A_PART)):
             parts.append((_USERS, part, _packed(lines[first : first + _USERS_A_PART])))
         for server, mean, sent in zip(watched, to_watched, shares.T[2:], strict=True):
-            # What the mean user would have lost there, this one sent elsewhere, to earn what weight earned elsewhere.
+            # A user's gain is the weight that it withheld from this server, relative to the mean, times what a unit of
+            # weight earned elsewhere.
             elsewhere = totals.earned / reward / (weight * (1 - mean)) if totals.earned and mean < 1 else 0
             gains = np.rec.fromarrays([sent, weights * (mean - sent) * elsewhere], _GAIN)
             parts.append((_GAINS, server, _packed(gains)))
@@ -140,7 +141,7 @@ class Writer:
         return totals
 
     def _users_earnings(self, epoch: int, performed: Flags) -> list[int]:
-        """An account in both roles has one balance, from which its own pot is taken out."""
+        """Each user's earnings in the epoch. A dual-role account has one balance, so its server's pot is subtracted."""
         snapshot, before, cumulative = self._snapshot, self._cumulative, self._store.cumulative(epoch)
         before += [0] * (len(cumulative) - len(before))
         for server in np.flatnonzero(performed):

@@ -1,4 +1,4 @@
-"""The game's epochs with outcomes, each beside what was foretold of it."""
+"""The track record: each played epoch's outcomes, beside the reputation that predicted them."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,7 +18,7 @@ from trep.node.sync.follower import Follower
 from trep.progress import Progress, silent
 
 WATCHED_EPOCHS = 10
-"""Who gains by a server's fall is followed for so many of its failures."""
+"""The number of a server's consecutive failures over which users' gains are tracked."""
 
 _MOST_WATCHED = 4
 _LONGEST_VOID = 100
@@ -48,7 +48,7 @@ class TrackedEpoch(NamedTuple):
         return _scores(self.result)
 
     def is_in(self, store: Store) -> bool:
-        """Its digest covers every earlier epoch, so they are in it too."""
+        """Whether the store still has this epoch. Its digest covers all earlier epochs, so they are unchanged too."""
         return store.last_result(up_to=self.epoch) == self.result and totals_of(store.kept, self.epoch) is not None
 
     def has(self, server: int) -> bool:
@@ -56,9 +56,9 @@ class TrackedEpoch(NamedTuple):
 
 
 class Judgement(NamedTuple):
-    """Over the `epochs` in which some servers performed and some failed, with their `failures`.
+    """How well reputation predicted outcomes, over the `epochs` that had both successes and `failures`.
 
-    The `outages` are those of every epoch, and befell so many `servers`.
+    `outages` counts runs of failures in all epochs, and `servers` the servers that ever failed.
     """
 
     by_reputation: Pairs
@@ -79,7 +79,7 @@ class Track:
     falls: tuple[tuple[int, int], ...] = ()
 
     def extended(self, follower: Follower, up_to: int, progress: Progress = silent) -> "Track":
-        """With the results that the store has gained, up to that epoch. After a reorg it starts again."""
+        """A copy extended with the store's new results, up to `up_to`. After a reorg it is rebuilt."""
         if self.played and not self.played[-1].is_in(follower.store):
             return Track().extended(follower, up_to, progress)
         played, form, falls, writer = list(self.played), self.form, list(self.falls), None
@@ -111,7 +111,7 @@ class Track:
 
     @cached_property
     def epochs(self) -> list[int]:
-        """Those with outcomes, and the void ones between them. A game may have lain idle for millions: those go."""
+        """The played epochs and the void ones between them. Gaps over `_LONGEST_VOID` are omitted."""
         epochs = list(self.by_epoch)
         spans = (range(one, one + 1 if other - one > _LONGEST_VOID + 1 else other) for one, other in pairwise(epochs))
         return [epoch for span in spans for epoch in span] + epochs[-1:]
