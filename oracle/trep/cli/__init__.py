@@ -1,4 +1,4 @@
-"""The `trep` command. Each command imports what it needs when it runs, so that `--help` answers at once."""
+"""The `trep` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
 from trep.cli.interrupts import heeding_interrupts
 from trep.errors import Malformed, TrepError

@@ -21,7 +21,7 @@ _notes = Console(highlight=False, markup=False, emoji=False, stderr=True)
 
 
 def plain(text: object) -> str:
-    """`text` with control and direction characters spelled out, so that a name cannot drive the terminal."""
+    """Escapes control and direction characters, so that a user's name cannot inject terminal sequences."""
     return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in str(text))
 
 
@@ -55,7 +55,7 @@ def show_result(as_json: bool, sentence: str, **fields: object) -> None:
 
 
 def show_outcome(as_json: bool, sentence: str, result: object) -> None:
-    """The same for one of the client's results."""
+    """Like `show_result`, for one of the client's result objects."""
     show_result(as_json, sentence, **to_json(result))
 
 

@@ -1,4 +1,4 @@
-"""What the commands that read a table share: how to read it, and the question before it is sent."""
+"""Shared by the commands that read a table: the options for reading it, and the confirmation prompt."""
 
 import sys
 from contextlib import nullcontext
@@ -30,7 +30,7 @@ def hints_for(
 
 
 def confirm(file: Path, summary: str, question: str, yes: bool) -> None:
-    """Shows what was read, and asks if there is a terminal to answer on."""
+    """Shows what was read and, on a terminal, asks for confirmation."""
     note(f"Read from {name_of(file)}: {summary}.")
     is_piped_on_terminal = str(file) == "-" and sys.stderr.isatty()
     if yes or not (is_piped_on_terminal or (sys.stdin and sys.stdin.isatty())):

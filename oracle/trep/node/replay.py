@@ -21,7 +21,7 @@ class EpochResult:
 
     @property
     def outcomes(self) -> list[bool]:
-        """By server index, as reported. That of a server which had left counts for nothing."""
+        """The outcomes as recorded, by server index. Settlement ignores those of servers that had left."""
         return unpack_outcomes(self.inputs.packed_outcomes, len(self.report.scores))
 
 

@@ -63,7 +63,7 @@ def _under_referee(follower: Follower, referee: Referee, result: EpochResult) ->
     previous = follower.store.last_result(up_to=result.epoch - 1)
     if previous and previous.epoch == last_final and wrong_checkpoint(follower, referee, last_final):
         return ReportCheck(expected, "pending", ("the referee will accept it only from a wrong checkpoint",))
-    if not any(referee.proposals([result.epoch])):  # This spares the checkpoints.
+    if not any(referee.proposals([result.epoch])):  # Avoids computing the checkpoints.
         return ReportCheck(expected, "unreported")
     contest = read_contest(follower, referee, expected)
     if not contest.proposals:
@@ -74,7 +74,7 @@ def _under_referee(follower: Follower, referee: Referee, result: EpochResult) ->
 
 
 def _checkpoint_differences(follower: Follower, referee: Referee, epoch: int, last_final: int) -> tuple[str, ...]:
-    """The referee keeps two: the one that it started from, and its last."""
+    """Checks the referee's checkpoint for `epoch`, if it stores one: it keeps only its first and its last."""
     found: bytes | None
     if epoch == referee.start_epoch:
         found = referee.start_checkpoint
@@ -130,7 +130,7 @@ def reject(network: Network, guardian: Sender, verdict: ReportCheck) -> bool:
 
 def _differences(expected: Report, found: Report) -> tuple[str, ...]:
     if found.digest != expected.digest:
-        # The contract has checked the report's digest, so it is this node's view that a reorg has outdated.
+        # The contract has verified the report's digest, so this node's data must be stale after a reorg.
         raise DigestMismatch(expected.epoch)
     differences = []
     if found.root != expected.root:

@@ -1,4 +1,4 @@
-"""Opens a relayer's SQLite file. It cannot be rebuilt: those who signed its moves have gone away."""
+"""Opens a relayer's SQLite file. It cannot be rebuilt: it holds the only copy of the signed moves."""
 
 import os
 import sqlite3
@@ -31,7 +31,7 @@ _KIND = DatabaseKind(
 
 
 def open_database(path: Path, deployment: str) -> sqlite3.Connection:
-    """Only its owner can read a new one, since it holds sealed vectors."""
+    """Opens or creates the file. A new one has mode 0600, since it holds sealed vectors."""
     path.parent.mkdir(parents=True, exist_ok=True)
     if not path.exists():
         os.close(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600))

@@ -1,7 +1,7 @@
-"""Sends the moves whose time has come, each exactly once.
+"""Sends the moves that are due, each exactly once.
 
-A batch's moves, and the hash of each transaction signed for it, are on the disk before it is broadcast. After a kill
-or a reorg the same batch is taken up again, so its transaction is either found or replaced.
+A batch, and the hash of each transaction signed for it, is written to disk before it is broadcast. After a crash or a
+reorg the same batch is resumed, so its transaction is either found or replaced.
 """
 
 import json
@@ -24,14 +24,14 @@ from trep.chain.transactions.sender import Receipt, Sender
 from trep.relayer.store import Batch, Held, MoveStore
 
 _BATCH = 100
-_BATCH_CHARACTERS = 150_000  # Of messages. Their calls take under half as many bytes.
+_BATCH_CHARACTERS = 150_000  # The messages' total JSON length. Their calldata is under half that.
 
 Item = TypeVar("Item")
 log = logging.getLogger(__name__)
 
 
 class _BookedSender(Sender):
-    """Notes each transaction in a logbook, under its content. It never splits a batch: a later run might not."""
+    """A sender that journals each transaction by its calldata. It never splits a batch, so a retry is identical."""
 
     def __init__(self, sender: Sender, book: Logbook) -> None:
         super().__init__(sender.rpc, sender.wallet, sender.max_fee, sender.patience, exclusive=True)
@@ -69,13 +69,13 @@ class Dispatcher:
                 self._give_up(move, "expired", "Its time ended before the relayer could send it.")
             if not (moves := _that_fit(store.due(now, after, newest, self._most))):
                 return
-            if sound := self._sound(moves):
+            if sound := self._simulated_ok(moves):
                 self._send(store.begin_batch(self._sender.address, network.schedule.epoch_at(now), sound))
             else:
                 after = moves[-1].number
 
     def _certain_time(self) -> int:
-        """The time by a block. On an idle chain it pays for one, if a move's time may have come or gone."""
+        """The time as shown by a block. On an idle chain, forces a block if a move may have become due or expired."""
         schedule, store, time = self._network.schedule, self._store, self._network.time()
         if time.certain == time.expected:
             return time.certain
@@ -85,9 +85,10 @@ class Dispatcher:
         return confirm_time(self._sender, *moments).certain
 
     def _resume(self) -> None:
-        """An endpoint that is behind lacks a batch just as a reorg does, so the time and the nonce are one block's.
+        """Resumes the batches that a crash interrupted or a reorg dropped.
 
-        Where that block is too old to show that a batch has missed its time, one that was seen in a block stays sent.
+        A lagging endpoint looks like a reorg, so the time and the nonce are read at the same block. A batch that was
+        seen mined stays sent if that block is too old to show that its deadline has passed.
         """
         rpc, address = self._network.rpc, self._sender.address
         now = rpc.now(latest := rpc.block())
@@ -103,8 +104,8 @@ class Dispatcher:
             else:
                 self._store.dissolve_batch(batch)
 
-    def _sound(self, moves: Sequence[Held]) -> list[Held]:
-        """No gas is paid for a move that can be seen to fail. As a rule none does, and one request shows that."""
+    def _simulated_ok(self, moves: Sequence[Held]) -> list[Held]:
+        """The moves that pass simulation. Tries them all in one request first, since usually all pass."""
         network = self._network
         calls = [self._signed(move).call(network) for move in moves]
         with suppress(Reverted):
@@ -122,7 +123,7 @@ class Dispatcher:
         return True
 
     def _is_early(self, move: Held, error: Reverted) -> bool:
-        """An endpoint that is behind must not cost a move: its clock may lag, or it may lack the move before."""
+        """Whether the revert may be due to a lagging endpoint, so that the move should be retried, not dropped."""
         if error.name != "InvalidAccountNonce":
             return error.name in ("NotTimeToReveal", "NotTimeToCommit")
         before = [one.state for one in self._store.of_member(move.user, move.epoch) if one.nonce == move.nonce - 1]

@@ -1,4 +1,4 @@
-"""What a relayer will take on, and the ways in which it says no."""
+"""A relayer's limits, and the error for a move that it declines."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ class Limits:
 
 
 class Declined(TrepError):
-    """A move that the game might take and this relayer will not. `status` is HTTP's."""
+    """The relayer refuses a move. `status` is the HTTP status."""
 
     def __init__(self, status: int, sentence: str) -> None:
         super().__init__(sentence)

@@ -1,4 +1,4 @@
-"""The moves that a relayer has accepted, and the batches in which it sends them. Any thread may use it.
+"""The moves that a relayer has accepted, and the batches in which it sends them. Thread-safe.
 
 A move is `waiting`, then `sending` in a batch, then `sent` or `failed`. A waiting one may also fail, or end `expired`
 or `replaced`.
@@ -77,7 +77,7 @@ class MoveStore:
 
     @contextmanager
     def alone(self) -> Iterator[sqlite3.Connection]:
-        """No other thread comes between. No failure may reach the usual advice for a database: to delete it."""
+        """A locked transaction. Its errors say to keep the file, since the usual advice to delete it is unsafe."""
         try:
             with self._lock, self._sql as sql:
                 yield sql
@@ -89,7 +89,7 @@ class MoveStore:
         return self._moves("user = ? AND moves.epoch >= ?", user, epoch)
 
     def add(self, moves: Sequence[Held]) -> None:
-        """One member's moves, all or none. They take the place of a reveal that it left waiting."""
+        """Adds one member's moves atomically, replacing any reveal that it has waiting."""
         user, epoch = moves[0].user, moves[0].epoch
         with self.alone() as sql:
             sql.execute(
@@ -115,7 +115,7 @@ class MoveStore:
         return self._number("SELECT MAX(number) FROM moves")
 
     def due(self, now: int, after: int, until: int, most: int) -> list[Held]:
-        """Of the moves numbered between, those whose time has come. Each is the first that its user has open."""
+        """The due moves numbered in (after, until], at most the earliest open one of each user."""
         condition = f"state = 'waiting' AND opens <= ? AND moves.number BETWEEN ? AND ? AND {_FIRST_OF_ITS_USER}"
         return self._moves(condition, now, after + 1, until, most=most)
 
@@ -129,7 +129,7 @@ class MoveStore:
         return [moment for row in rows for moment in row]
 
     def end(self, move: Held, state: str, reason: str) -> None:
-        """Gives up a move that no transaction holds."""
+        """Marks a waiting move as failed or expired."""
         with self.alone() as sql:
             change = "UPDATE moves SET state = ?, reason = ?, gas_to_reveal = 0 WHERE state = 'waiting' AND number = ?"
             sql.execute(change, (state, reason, move.number))
@@ -159,13 +159,13 @@ class MoveStore:
             )
 
     def dissolve_batch(self, batch: Batch, gas: int = 0) -> None:
-        """Its moves wait again. `gas` is what it cost all the same."""
+        """Returns the batch's moves to `waiting`. `gas` is what the batch has already cost."""
         with self.alone() as sql:
             sql.execute("UPDATE batches SET nonce = NULL, hash = NULL, gas = ? WHERE number = ?", (gas, batch.number))
             sql.execute("UPDATE moves SET state = 'waiting', batch = NULL WHERE batch = ?", (batch.number,))
 
     def reopen_batches(self, sender: str, nonce: int, unseen: range) -> int:
-        """Takes back the batches from this nonce on, but those whose time ended in `unseen`. Gives how many moves."""
+        """Reopens the batches from `nonce` on, except those whose deadline is in `unseen`. Returns the moves' count."""
         with self.alone() as sql:
             return sql.execute(
                 "UPDATE moves SET state = 'sending', reason = NULL WHERE state != 'sending' AND batch IN ("
@@ -203,7 +203,7 @@ class MoveStore:
 
 
 class StoreFailed(TrepError):
-    """Nothing more can be promised."""
+    """The database failed, so no more moves can be accepted."""
 
 
 def _steps(text: str) -> dict[str, Attempt]:

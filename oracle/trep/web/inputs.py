@@ -1,4 +1,4 @@
-"""What the routes take: addresses, hexadecimal bytes and a place in a list."""
+"""The types of the routes' parameters: addresses, hexadecimal bytes and pagination."""
 
 from collections.abc import Callable, Sequence
 from typing import Annotated, Generic, TypeVar
@@ -56,7 +56,7 @@ class Window:
         self._slice = slice(offset, offset + limit)
 
     def page(self, everything: Sequence[Source], describe: Callable[[Source], Item]) -> Page[Item]:
-        """Only the items in the window are described, which is where the time goes."""
+        """One page of `everything`. `describe` is slow, so it is called only for that page's items."""
         return Page(total=len(everything), items=list(map(describe, everything[self._slice])))
 
 

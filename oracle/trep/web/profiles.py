@@ -1,4 +1,4 @@
-"""What members say of themselves, read from the chain when asked for, and the transactions that publish it."""
+"""The routes that read members' profiles from the chain, and build the transactions that publish one."""
 
 from typing import Annotated
 

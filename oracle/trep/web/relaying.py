@@ -1,4 +1,4 @@
-"""Passes a wallet's signed moves on to the relayer, so that the page speaks to no other host. Nothing is kept."""
+"""A stateless proxy to the relayer, so that the page contacts no other host."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -48,7 +48,7 @@ def relayer(node: ThisNode) -> RelayerOffer:
 
 @router.get("/members/{address}")
 def relayer_standing(node: ThisNode, account: Account) -> RelayerStanding:
-    """What has come of the account's moves of this epoch and the last."""
+    """The state of the account's moves in this epoch and the last."""
     with _relayer_of(node) as link:
         nonce, moves = link.standing(address_of(account))
         used, block = node.live.game.nonces(address_of(account)), node.live.rpc.block().number

@@ -13,7 +13,7 @@ from trep.cli.output import show_result
 def import_(
     file: Annotated[Path, Argument(help="What `trep export` wrote, or a page's /api/inputs gave.")],
     trust_names: Annotated[
-        bool, Option("--trust-names", help="Take the file's word for names, which no hash on the chain proves.")
+        bool, Option("--trust-names", help="Trust the file's names, which no hash on the chain covers.")
     ] = False,
     db: Database = None,
     deployment: DeploymentFile = DEFAULT_DEPLOYMENT,

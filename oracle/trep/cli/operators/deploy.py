@@ -58,7 +58,9 @@ def deploy(
     clock: Clock = None,
     owner: Annotated[
         str | None,
-        Option(metavar="ADDRESS", help="Is offered every contract; `nobody` renounces them.", rich_help_panel=_ROLES),
+        Option(
+            metavar="ADDRESS", help="The owner to offer the contracts to; `nobody` renounces.", rich_help_panel=_ROLES
+        ),
     ] = None,
     registrar: Annotated[str | None, Option(metavar="ADDRESS", help="Admits members.", rich_help_panel=_ROLES)] = None,
     reporter: Annotated[

@@ -67,9 +67,9 @@ def committee(
     elif lottery is None:
         members = top(probabilities, size)
     else:
-        drum = Lottery(probabilities, size, tiers, factor)
-        members = drum.draw(lottery)
-        details["lottery"] = {"seed": lottery, "factor": factor, "tiers": _tiers(drum, members, tiers)}
+        lottery_draw = Lottery(probabilities, size, tiers, factor)
+        members = lottery_draw.draw(lottery)
+        details["lottery"] = {"seed": lottery, "factor": factor, "tiers": _tiers(lottery_draw, members, tiers)}
     if live:
         details["estimate"] = _estimate(live, members)
 
@@ -95,16 +95,16 @@ def _live(deployment: Path, urls: list[str] | None, contract: str | None) -> "Ca
         return candidates(follower, por)
 
 
-def _tiers(drum: "Lottery", members: list[str], count: int) -> list[dict[str, float]]:
+def _tiers(lottery_draw: "Lottery", members: list[str], count: int) -> list[dict[str, float]]:
     return [
         {
             "tier": tier,
             "above": 1 - tier / (2 * count),
             "servers": len(servers),
-            "chance": float(drum.chances[tier]),
+            "chance": float(lottery_draw.chances[tier]),
             "drawn": len(set(servers).intersection(members)),
         }
-        for tier, servers in drum.tiers.items()
+        for tier, servers in lottery_draw.tiers.items()
     ]
 
 

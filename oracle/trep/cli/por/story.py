@@ -1,4 +1,4 @@
-"""What `trep bootstrap --simulate` tells. Every result is read back from the chain."""
+"""Runs and prints `trep bootstrap --simulate`. Every result is read back from the chain."""
 
 from contextlib import ExitStack
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`trep profile`: what a member says of itself."""
+"""`trep profile`: shows or publishes a member's profile."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,17 +17,17 @@ def profile(
     who: Annotated[
         str | None, Argument(help="Whose to show: an address, or the registrar's name. By default, yours.")
     ] = None,
-    name: Annotated[str | None, Option(metavar="TEXT", help="Publish a name. No command takes it for you.")] = None,
+    name: Annotated[str | None, Option(metavar="TEXT", help="Publish a name. It is only for display.")] = None,
     link: Annotated[str | None, Option(metavar="URL", help="Publish an https:// link.")] = None,
     about: Annotated[str | None, Option(metavar="TEXT", help="Publish a line about yourself.")] = None,
-    clear: Annotated[bool, Option("--clear", help="Remove all that is not given now.")] = False,
+    clear: Annotated[bool, Option("--clear", help="Remove every field that is not given.")] = False,
     deployment: DeploymentFile = DEFAULT_DEPLOYMENT,
     rpc: RpcUrls = None,
     keystore: Keystore = None,
     wallet: DevWallet = None,
     as_json: Json = False,
 ) -> None:
-    """Show what a member says of itself, or publish your own name, link and line. The chain keeps them for good.
+    """Show a member's profile, or publish your own name, link and description. The chain keeps them for good.
 
     Example: trep profile --name "Ann's nodes" --link https://ann.example --wallet 1
     """

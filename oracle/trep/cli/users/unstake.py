@@ -20,7 +20,7 @@ def unstake(
     wallet: DevWallet = None,
     as_json: Json = False,
 ) -> None:
-    """Stop a stake from weighing after this epoch; then, with --withdraw, take it back.
+    """Stop a stake from counting after this epoch; then, with --withdraw, take it back.
 
     Example: trep unstake all --wallet 1
     """

@@ -73,5 +73,5 @@ def open_database(path: Path | None, deployment: Deployment, cursor: int) -> sql
 
 
 def doubt_names(connection: sqlite3.Connection, deployment: Deployment, after: int, named_too: bool = False) -> None:
-    """The registry logs a name just after an admission, unless it is empty. So a lost one looks like an empty one."""
+    """Marks admissions with no name log as unconfirmed, since a lost name looks like an empty one."""
     connection.execute(_DOUBT, {"after": after, "staked": deployment.staked, "named_too": named_too})

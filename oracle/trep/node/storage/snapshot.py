@@ -20,7 +20,7 @@ _BATCH = 2**12
 
 @dataclass
 class Snapshot:
-    """`accounts` is in registry order: as they first joined, in either role. A place is a position in that list."""
+    """`accounts` is in registry order (by first joining, in either role), and `*_places` are indexes into it."""
 
     epoch: int = 0
     position: int = -1
@@ -53,7 +53,7 @@ class Snapshot:
         return Graph.from_vectors(vectors, self.weights, self.active)
 
     def advance(self, epoch: int, events: Iterable[Event]) -> None:
-        """Takes the events after `position` that were recorded before `epoch`. A gap may raise IndexError."""
+        """Applies the events after `position` that were recorded before `epoch`. A gap may raise IndexError."""
         if epoch > self.epoch:
             self.epoch, self.sitting_out = epoch, set()
         for position, kind, recorded_in, index, value in events:
@@ -80,7 +80,7 @@ class Snapshot:
                 self.sitting_out.add(index)
 
     def to_bytes(self) -> bytes:
-        """NumPy's `.npz`. The vectors are most of it, so they go in and out with no array between."""
+        """Serialises to NumPy's `.npz`. The vectors are most of the size, so they are streamed without a copy."""
         buffer, lengths = io.BytesIO(), np.fromiter(map(len, self.vectors), "<i4", len(self.vectors))
         np.savez(
             buffer,

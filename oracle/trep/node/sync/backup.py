@@ -1,4 +1,4 @@
-"""Lets a game outlive its chain's logs. Anyone can export its inputs, and the contracts' hashes prove an import."""
+"""Exports and imports a game's inputs, for when logs are pruned. Imports are checked against on-chain hashes."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,7 +21,7 @@ _CHECKS_PER_ENDPOINT = 3
 
 
 def exportable(follower: Follower) -> Contents:
-    """What the follower has checked, up to the finalized block: a reorg would spoil a file for good."""
+    """The range to export: verified events up to the finalized block, so that no reorg can invalidate the file."""
     store = follower.store
     final = Indexer(follower.network, store, None, silent).safe_block()
     block = max(min(final.number, block_of(store.checked + 1) - 1), 0)
@@ -36,7 +36,7 @@ def export_inputs(follower: Follower, file: BinaryIO, contents: Contents | None 
 
 
 def start_from(follower: Follower, path: Path | None) -> None:
-    """Imports the file unless the store is past it already, so that a daemon's settings may name it for ever."""
+    """Imports the file unless the store is already past it, so a daemon's settings can keep naming it."""
     if path:
         with archive.reading(path, follower.network.deployment) as (contents, _):
             is_needed = follower.store.checked < end_of(contents.block)
@@ -45,9 +45,9 @@ def start_from(follower: Follower, path: Path | None) -> None:
 
 
 def import_inputs(follower: Follower, path: Path, trust_names: bool = False) -> Contents:
-    """Adds what the store lacks, and syncs. Nothing of a file that is refused is kept.
+    """Adds the file's new events to the store, and syncs. If the file is refused, the store is rolled back.
 
-    Names are in no hash, so they stay in doubt until the chain confirms them, unless the caller vouches for the file.
+    Names are not hashed, so they stay unconfirmed until the chain confirms them, unless `trust_names` is set.
     """
     store, rpc, deployment = follower.store, follower.network.rpc, follower.network.deployment
     rpc.survey()
@@ -94,7 +94,7 @@ def _append(follower: Follower, path: Path, contents: Contents, events: Iterator
             raise damaged(path, "it lacks inputs that this node has checked")
 
     if end_of(contents.block) <= cursor:
-        list(new_events())  # There are none, or it raises.
+        list(new_events())  # Only compares the file with the store, and raises if they differ.
         return
     end = Block(contents.block, b"", 0)
     with suppress(Refused, Unavailable):  # It may be pruned.

@@ -40,7 +40,7 @@ class Contents(NamedTuple):
 
 def write(file: BinaryIO, deployment: Deployment, contents: Contents, events: Iterable[Event]) -> None:
     header = FORMAT.stamp({"game": deployment.identity} | contents._asdict())
-    # With no name and no time, two nodes write the same bytes. Vectors hardly shrink, so the quickest level will do.
+    # No name or time, so that the output is reproducible. Vectors hardly compress, so use the fastest level.
     with gzip.GzipFile("", "wb", 1, file, mtime=0) as packed, io.BufferedWriter(packed, _BUFFER_BYTES) as stream:
         stream.write(json.dumps(header).encode() + b"\n")
         for position, kind, epoch, index, value in events:
@@ -49,7 +49,7 @@ def write(file: BinaryIO, deployment: Deployment, contents: Contents, events: It
 
 @contextmanager
 def reading(path: Path, deployment: Deployment) -> Iterator[tuple[Contents, Iterator[Event]]]:
-    """The events' positions give only their blocks. They have the right form and order, and may yet be forged."""
+    """Streams a file's events. Their form and order are checked, but not their hashes. Positions give only blocks."""
     if not path.is_file():
         raise InputError(f"There is no file of inputs at {path}; `trep export` writes one.")
     with path.open("rb") as file:
@@ -83,8 +83,9 @@ def _header(line: bytes, path: Path, deployment: Deployment) -> Contents:
 
 
 def _events(stream: io.BufferedIOBase, path: Path, deployment: Deployment, contents: Contents) -> Iterator[Event]:
-    """Each contract's hash fixes the order of its own inputs, so what matters of the order between the two is checked
-    here: that epochs never go back, and that a user joins before it moves.
+    """Yields the events, checking how the two contracts' events interleave, which no hash covers.
+
+    Epochs must never decrease, and a user must join before it endorses or commits.
     """
     last_block, last_epoch, users, admitted = deployment.start_block, 0, 0, b""
     for number in range(1, contents.events + 1):

@@ -46,7 +46,7 @@ class Pruned(DigestMismatch):
 
 
 class Follower:
-    """`confirmations` of 0 follows the latest block, and None the finalized one.
+    """Keeps a store in sync with the chain. `confirmations` of 0 follows the latest block, and None the finalized one.
 
     `rescue` is called once, if the logs that are needed turn out to be pruned, to find them in some other way.
     """
@@ -71,15 +71,15 @@ class Follower:
         rpc, store = self.network.rpc, self.store
         rpc.survey()
         try:
-            self._read_until_sound(played)
+            self._read_until_verified(played)
         except Pruned:
             rescue, self.rescue, checked = self.rescue, None, store.checked
             if rescue:
                 rescue(self)
             if store.checked == checked:
                 raise
-            self._read_until_sound(played)
-        # Receipts that could not be had are asked for ever more rarely: they are probably pruned.
+            self._read_until_verified(played)
+        # Retry unavailable receipts with exponential backoff (on syncs 0, 1, 2, 4, ...): they are probably pruned.
         if self._syncs_in_doubt[store.last_doubt()].bit_count() <= 1:
             confirm_names(rpc, self.indexer.logs, store)
         self._syncs_in_doubt[store.last_doubt()] += 1
@@ -127,7 +127,7 @@ class Follower:
             store.save(result, cumulative, snapshot, last_final := last_final or network.settlement.last_final())
             previous = inputs
 
-    def _read_until_sound(self, played: int) -> None:
+    def _read_until_verified(self, played: int) -> None:
         rpc, store = self.network.rpc, self.store
         failed_reads: Counter[int] = Counter()
         while True:
@@ -145,7 +145,7 @@ class Follower:
                 rpc.rotate()
                 if not reads_left:
                     raise
-                # What the running hashes vouched for may be of a stale fork. It goes only if it can be read again.
+                # Events verified earlier may be from a stale fork. Drop them, but only if they can be read again.
                 if reads_left == 1 and store.last_event() != store.last_event(up_to=sound.position):
                     store.rewind(sound.position if self.indexer.still_gives(sound.position) else store.cursor)
                 log.warning("The logs up to epoch %d do not match the input digest; reading again.", mismatch.epoch)
@@ -164,7 +164,7 @@ class Follower:
             raise Pruned(self._epoch_read(), self.network.rpc.label, pruned.first_kept) from None
 
     def _check_last_epoch(self, played: int) -> None:
-        """No later digest has yet shown whether its outcomes came from a stale fork, or the next ones are missing."""
+        """Checks that the last stored epoch is not from a stale fork, and that no later outcomes are missing."""
         network, last = self.network, self.store.last_inputs()
         digest, _, _, due = network.game.played(last.epoch)
         if digest != last.digest:

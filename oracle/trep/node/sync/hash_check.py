@@ -12,7 +12,7 @@ from trep.node.sync.indexer import Indexer
 
 
 class Marks(NamedTuple):
-    """What the contracts keep of their logs. Each event but a name moves one of these on, for good."""
+    """The contracts' on-chain summary of their logs. Every event except a name advances one of these."""
 
     registry_hash: bytes
     game_hash: bytes
@@ -20,10 +20,10 @@ class Marks(NamedTuple):
 
 
 def check_running_hashes(network: Network, store: Store, indexer: Indexer) -> bool:
-    """Whether the store holds every input up to its cursor, and no other. Its outcomes must all have results.
+    """Whether the store holds exactly the inputs up to its cursor. Every stored epoch must already have a result.
 
-    Where the state of that block is gone, the latest will do: the store's events are right if the logs that come after
-    them lead to the latest marks. They need only pass them, since the chain may move on meanwhile.
+    If the endpoint lacks that block's state, the later logs are hashed on top and compared with the latest marks. Each
+    mark need only match at some point on the way, since the chain may advance meanwhile.
     """
     if store.checked == store.cursor:
         return True

@@ -35,7 +35,7 @@ class Inputs(NamedTuple):
         return self.registry_hash, self.game_hash
 
     def next(self, hashes: Hashes, outcomes: Event) -> "Inputs":
-        """Those of the next epoch with outcomes, given the running hashes just before them."""
+        """The `Inputs` of the next epoch with outcomes, given the running hashes just before its outcomes."""
         position, _, epoch, _, words = outcomes
         digest = keccak(digest_preimage(self.digest, *hashes, epoch, words))
         return Inputs(epoch, position, *hashes, digest, words)
@@ -50,7 +50,7 @@ def first_inputs(deployment: Deployment) -> Inputs:
 
 
 class Hashing:
-    """Hashes events as they pass, so that whoever else needs them does not read them a second time."""
+    """An iterator that hashes events as it yields them, so that one read serves both hashing and replay."""
 
     def __init__(self, hashes: Hashes, events: Iterable[Event]) -> None:
         self._registry, self._game = map(RunningHash, hashes)
@@ -60,7 +60,7 @@ class Hashing:
         return chain.from_iterable(self._batches)
 
     def finish(self) -> Hashes:
-        """After all the events, also those that nobody took."""
+        """Consumes any remaining events, and returns the final hashes."""
         for _ in self._batches:
             pass
         return self._registry.value, self._game.value

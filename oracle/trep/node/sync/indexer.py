@@ -1,4 +1,4 @@
-"""Copies a game's events into the store, as far as the chain is safe to act on."""
+"""Copies a game's events into the store, up to the finalized block or a set depth, and undoes reorgs."""
 
 import logging
 from bisect import bisect_left
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 class Indexer:
     """With `confirmations` it reads to that depth below the head; without, to the finalized block.
 
-    Blocks whose logs are pruned are passed over, up to `pruned_below`: the hashes show whether they held any input.
+    Blocks whose logs are pruned are skipped, up to `pruned_below`: the hashes show whether they held any input.
     """
 
     def __init__(self, network: Network, store: Store, confirmations: int | None, progress: Progress) -> None:
@@ -50,7 +50,7 @@ class Indexer:
                 for raw in logs
                 if raw["topics"][0] == OUTCOMES_TOPIC
             ]
-            # The head's hash is from before its logs, so a reorg in between shows on the next read.
+            # The head's hash was read before its logs, so the next read detects a reorg in between.
             end = head if last == head.number else self._rpc.block(last)
             self._store.append(self._unread(decode_logs(logs)), pinned, end)
             self._progress("Reading the chain", last - first + 1, head.number - first + 1)
@@ -113,7 +113,10 @@ class Indexer:
             yield from self.logs.ranges(pruned.first_kept, last)
 
     def _unread(self, events: list[Event]) -> list[Event]:
-        """A rewind can leave the cursor inside a block, at some outcomes, which another read may number otherwise."""
+        """Drops events that are already stored, when a rewind has left the cursor in the middle of a block.
+
+        They are matched by content, since another read may give them other positions.
+        """
         cursor = self._store.cursor
         if cursor == end_of(block_of(cursor)) or not (last := self._store.last_event()):
             return events
@@ -121,7 +124,7 @@ class Indexer:
         return list(numbered(events[read:], cursor))
 
     def _finalized(self) -> Block | None:
-        """A missing tag is asked for again in each read. One that has been seen is never given up for a depth."""
+        """The finalized block, or None if the chain has no such tag. Once seen, the tag is required from then on."""
         if self._has_finality is False:
             with suppress(Refused, Unavailable):
                 self._has_finality = bool(self._rpc.block("finalized", retry=False))
@@ -132,18 +135,18 @@ class Indexer:
         except Refused:
             if self._has_finality:
                 raise
-            self._rpc.block()  # An endpoint that refuses everything has said nothing about the tag.
+            self._rpc.block()  # Raises if the endpoint refuses every block, not just this tag.
             log.warning("The chain names no finalized block; reading to a depth of %d.", FALLBACK_CONFIRMATIONS)
             block = None
         self._has_finality = block is not None
         return block
 
     def _is_canonical(self, block: Block) -> bool:
-        """A block that is pruned, or was when it was imported, is far older than any reorg."""
+        """Whether the block is still on the chain. A pruned block counts as canonical: it is too old for a reorg."""
         try:
             return not block.hash or self._rpc.block(block.number).hash == block.hash
         except Refused:
-            self._rpc.block()  # An endpoint that refuses everything has said nothing about this block.
+            self._rpc.block()  # Raises if the endpoint refuses every block, not just this one.
         except Unavailable:
             if self._rpc.block().number < block.number + _BEYOND_LAG:
                 raise

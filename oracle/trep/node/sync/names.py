@@ -1,4 +1,4 @@
-"""Names are in no hash. One that is missing or imported is in doubt until its block's receipts have been read."""
+"""Confirms members' names. No hash covers them, so a missing or imported one is checked against receipts."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -19,7 +19,7 @@ def with_names(events: Iterable[Event]) -> Iterator[tuple[Event, bytes | None]]:
 
 
 def confirm_names(rpc: Rpc, logs: LogReader, store: Store) -> None:
-    """Newest first, up to a block that no endpoint can give: those before it are likely to be pruned too."""
+    """Confirms names from the newest back. Stops at an unavailable block, since older ones are probably pruned too."""
     while (position := store.last_doubt()) and _confirm_block(rpc, logs, store, block_of(position)):
         pass
 
