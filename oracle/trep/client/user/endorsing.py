@@ -42,12 +42,12 @@ def endorse(session: Session, weights: Weights, wait: bool) -> Endorsed:
 
 
 def reveal(session: Session, wait: bool) -> Revealed:
-    receipt = session.sender.send(_revelation(session, wait)[1].call(session.network))
+    receipt = session.sender.send(_reveal_move(session, wait)[1].call(session.network))
     return Revealed(_epoch_of(session.network, receipt.block) + 1, receipt.transaction, receipt.gas)
 
 
 def endorse_through(session: Session, weights: Weights, wait: bool, url: str) -> Endorsed:
-    """With `wait`, the relayer is given the reveal only when its time has come, so it sees nothing early."""
+    """Endorses through a relayer. With `wait`, it gets the reveal only in the reveal window, so sees nothing early."""
     network, user = session.network, session.sender.address
     relayer = RelayerClient(url, network)
     move, listing = _endorsement(session, weights)
@@ -62,7 +62,7 @@ def endorse_through(session: Session, weights: Weights, wait: bool, url: str) ->
 
 
 def reveal_through(session: Session, wait: bool, url: str) -> Revealed:
-    relayer, (epoch, move) = RelayerClient(url, session.network), _revelation(session, wait)
+    relayer, (epoch, move) = RelayerClient(url, session.network), _reveal_move(session, wait)
     return Revealed(epoch + 1, send_through(session, relayer, epoch, [move]), 0)
 
 
@@ -72,11 +72,11 @@ def sign_endorsement(session: Session, weights: Weights) -> dict[str, Any]:
 
 
 def sign_reveal(session: Session, wait: bool) -> dict[str, Any]:
-    return _signed(session, *_revelation(session, wait))
+    return _signed(session, *_reveal_move(session, wait))
 
 
 def own_ids(session: Session) -> set[str]:
-    """What a table of many users' vectors may call the signer. A name that two members share is nobody's."""
+    """The ids that can mean the signer in a table of endorsements: its address, and its name if that is unique."""
     address = session.sender.address
     return {address, session.next_members().label(account_of(address))}
 
@@ -108,8 +108,8 @@ def _endorsement(session: Session, weights: Weights) -> tuple[Move, list[Entry]]
     return move, listing
 
 
-def _revelation(session: Session, wait: bool) -> tuple[int, Move]:
-    """The epoch of the user's commitment and the move that opens it, once that cannot be too early."""
+def _reveal_move(session: Session, wait: bool) -> tuple[int, Move]:
+    """The epoch of the user's commitment, and its reveal. Fails, or waits, until the reveal window is open."""
     network = session.network
     if not network.sealed:
         raise InputError("This game's endorsements are not sealed, so there is nothing to reveal.")
