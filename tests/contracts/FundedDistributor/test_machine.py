@@ -1,4 +1,4 @@
-"""The fund under random play, against a model that is written from docs/guides/funding.md."""
+"""The fund under random play, against a model of what IFundedDistributor promises."""
 
 import os
 from collections import Counter
