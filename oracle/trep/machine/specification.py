@@ -51,14 +51,14 @@ def _open(step: Step, state: State) -> None:
 def _unwind(step: Step, state: State) -> None:
     """The registry's events are stacked last, so that users exist before their vectors are applied."""
     if state.game_head != state.game_hash:
-        state.game_head = _unwind_event(step, state, state.game_head)
+        state.game_head = _keep(step, state, state.game_head)
     elif state.registry_head != state.registry_hash:
-        state.registry_head = _unwind_event(step, state, state.registry_head)
+        state.registry_head = _keep(step, state, state.registry_head)
     else:
         _enter(state, Phase.REPLAY)
 
 
-def _unwind_event(step: Step, state: State, head: bytes) -> bytes:
+def _keep(step: Step, state: State, head: bytes) -> bytes:
     """Stacks the event at `head` and returns the previous hash. Events of this epoch or later are left for the next."""
     before: bytes
     before, _, recorded_in, _ = LINK.unpack_from(step.preimage(head))
