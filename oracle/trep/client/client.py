@@ -126,8 +126,8 @@ class Client:
         """Where a reward or a reputation came from; by default, the signer's in the latest epoch with outcomes."""
         return reading.read_explanation(self._session, self._session.whom(who), epoch)
 
-    def advise(self, beliefs: Mapping[str, float], who: str | None = None) -> results.Advice:
-        """The truthful vector and the best response, given each server's probability of performing.
+    def advise(self, beliefs: Mapping[str, float] | None = None, who: str | None = None) -> results.Advice:
+        """The truthful vector and the best response, given each server's chance of performing, or by the forecast.
 
         Its `warnings` name the delegates in the present vector whose earnings have dropped.
         """

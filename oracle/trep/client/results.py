@@ -25,13 +25,14 @@ if TYPE_CHECKING:
     from trep.views.panel import Ballot, Panel, Panelist
     from trep.views.profiles import Profile
     from trep.views.servers import Server
+    from trep.views.sleepers import BetterDelegate, FailingServer, MisplacedWeight
     from trep.views.status import Status
     from trep.views.trust import Trusted
 else:
 
     def _views():
         names = "accounts", "contests", "epochs", "explanation", "history.delegates", "panel", "profiles", "status"
-        modules = (import_module(f"trep.views.{name}") for name in names)
+        modules = (import_module(f"trep.views.{name}") for name in (*names, "sleepers"))
         return {name: kind for module in modules for name, kind in vars(module).items() if is_dataclass(kind)}
 
     def __getattr__(name):

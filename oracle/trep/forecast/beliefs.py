@@ -77,9 +77,7 @@ class Learner:
     def knows(self, window: Tally) -> Flags:
         """The servers that it has a round or an outcome of."""
         servers = len(window.rounds)
-        return np.asarray(
-            widened(self.known, servers) | (window.rounds > 0) | (widened(self.record.last, servers) != 0)
-        )
+        return np.asarray(widened(self.known, servers) | (window.rounds > 0) | (widened(self.record.run, servers) != 0))
 
     def after(self, window: Tally, active: Flags, performed: Flags) -> Self:
         """With an epoch's window and its recorded outcomes. In a void epoch, no server is `active`."""

@@ -43,6 +43,11 @@ class Forecaster:
         """The servers that have had too few outcomes to be judged, and have not failed yet."""
         return self.record.newcomers(servers)
 
+    def failing(self, chances: Floats) -> Flags:
+        """The servers that failed the last two times, or failed last time and will probably fail again."""
+        run = widened(self.record.run, len(chances))
+        return np.asarray((run < -1) | ((run < 0) & (chances < 0.5)))
+
     def after(self, reputation: ArrayLike, active: Flags, performed: Flags) -> Self:
         """Having learnt from one more epoch. Only the `active` servers had an outcome in it."""
         standing = _standing(reputation)

@@ -17,7 +17,7 @@ NEW_FOR = 5
 
 @dataclass(frozen=True)
 class OutcomeRecord:
-    """By server index. `last` is 1 if a server's latest outcome was good, -1 if it was bad, and 0 if it has none."""
+    """By server index. `run` counts a server's latest outcomes that were alike, and is negative for failures."""
 
     PRIORS: ClassVar = (Prior(0.0, 0.3), Prior(1.0, 0.3), Prior(0.0, 0.3), Prior(0.0, 0.3), Prior(0.0, 0.3))
     """Of the `features`. Until it has learnt better, a regression with these gives the usual average."""
@@ -25,12 +25,12 @@ class OutcomeRecord:
     usual: Average = field(default_factory=Average)
     slow: Average = field(default_factory=lambda: Average(30))
     fast: Average = field(default_factory=lambda: Average(1))
-    last: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
+    run: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def features(self, servers: int) -> list[Floats]:
         """A constant, the log-odds of the three averages, and the last outcome."""
         usual, slow, fast = (logit(average.chances(servers)) for average in (self.usual, self.slow, self.fast))
-        return [np.ones(servers), usual, slow - usual, fast, widened(self.last, servers).astype(float)]
+        return [np.ones(servers), usual, slow - usual, fast, np.sign(widened(self.run, servers), dtype=float)]
 
     def newcomers(self, servers: int) -> Flags:
         total, trials = widened(self.slow.total, servers), widened(self.slow.trials, servers)
@@ -38,5 +38,6 @@ class OutcomeRecord:
 
     def after(self, active: Flags, performed: Flags) -> Self:
         usual, slow, fast = (average.after(active, performed) for average in (self.usual, self.slow, self.fast))
-        last = np.where(active, np.where(performed, 1, -1), widened(self.last, len(active)))
-        return type(self)(usual, slow, fast, last)
+        run = widened(self.run, len(active))
+        longer = np.where(performed, np.maximum(run, 0) + 1, np.minimum(run, 0) - 1)
+        return type(self)(usual, slow, fast, np.where(active, longer, run))

@@ -9,6 +9,7 @@ from trep.node.directory import Directory, address_of
 from trep.views.game_view import GameView, once_per_revision
 from trep.views.model import Amount, Model
 from trep.views.servers import Server, Showing, server, server_ranks, showings
+from trep.views.sleepers import MisplacedWeight, misplaced_weight
 from trep.views.states import MemberRole
 
 _RECENT_EPOCHS = 12
@@ -65,6 +66,8 @@ class Account(Member):
     server: bool
     vector: list[Entry]
     """For the next epoch, heaviest first."""
+    misplaced: MisplacedWeight | None
+    """Null unless that vector sends too much weight to servers that are failing."""
     must_reveal: bool
     commitment: str | None
     """This epoch's, until it is revealed."""
@@ -109,6 +112,7 @@ def account_standing(view: GameView, account: bytes) -> Account:
         **vars(known),
         server=known.server_index is not None,
         vector=[] if user is None else entries(members, members.snapshot.vectors[user]),
+        misplaced=None if user is None else misplaced_weight(view, user),
         must_reveal=user in members.snapshot.sitting_out,
         commitment=f"0x{commitment.hex()}" if any(commitment) else None,
         earned=known.cumulative,

@@ -3,19 +3,14 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
-
-import numpy as np
 
 from trep.chain.errors import ChainError
 from trep.chain.network import Network
-from trep.engine.contribution import Floats
 from trep.files.addresses import canonical
+from trep.views.forecast import forecast
 from trep.views.game_view import GameView, once_per_revision
 from trep.views.model import Amount, Model
 from trep.views.standings import PlayedEpoch
-
-_EPOCHS_FOR_CHANCES = 30
 
 
 @dataclass(frozen=True)
@@ -27,6 +22,15 @@ class Server(Model):
     score: Amount | None
     """As this node computed it. 10^18 is all reputation."""
     performed: bool | None
+    present_score: Amount | None
+    """The reputation that counts in the present epoch, which is not final yet. This and the fields below are about
+    the present, whichever epoch the score is from."""
+    chance: float | None
+    """The forecast that it performs, from 0 to 1. Null unless it is a server in the present epoch or the next."""
+    newcomer: bool
+    """It has too few outcomes to be judged, and has not failed yet."""
+    failing: bool
+    """It failed the last two times, or failed last time and will probably fail again."""
 
 
 @dataclass(frozen=True)
@@ -44,12 +48,17 @@ def server(view: GameView, account: bytes, epoch: int | None = None) -> Server:
     played = standings.played.get(standings.last_final if epoch is None else epoch)
     index = standings.server_indexes.get(account)
     seen = _showing(played, index) if played and index is not None and played.has(index) else None
-    address, name = view.named(account)
+    (address, name), now = view.named(account), forecast(view)
+    is_in = index is not None and now.in_game[index]
     return Server(
         address=address,
         name=name,
         score=seen.score if seen else None,
         performed=seen.performed if seen else None,
+        present_score=Amount(standings.present_scores[index]) if index in standings.present_scores else None,
+        chance=float(now.chances[index]) if is_in else None,
+        newcomer=bool(is_in and now.newcomers[index]),
+        failing=bool(is_in and now.failing[index]),
     )
 
 
@@ -74,17 +83,6 @@ def showings(view: GameView, account: bytes) -> Iterator[Showing]:
     """The final epochs in which the account was a server, newest first."""
     if (index := view.standings.server_indexes.get(account)) is not None:
         yield from (_showing(played, index) for played in view.standings.finals if played.has(index))
-
-
-@once_per_revision
-def chances(view: GameView) -> Floats:
-    """Each server's chance of performing, by index. Laplace's rule of succession gives a newcomer an even chance."""
-    active = np.array(view.standings.members.snapshot.active)
-    performed, trials = np.ones(len(active)), np.full(len(active), 2.0)
-    for played in islice(view.standings.finals, _EPOCHS_FOR_CHANCES):
-        performed[: len(played.performed)] += played.performed
-        trials[played.ranking] += 1
-    return np.where(active, performed / trials, 0.0)
 
 
 def final_scores(network: Network, epoch: int, played: Callable[[], PlayedEpoch | None]) -> dict[str, int]:

@@ -3,11 +3,17 @@
 import secrets
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import compress
+from itertools import compress, zip_longest
+from typing import NamedTuple
+
+import numpy as np
 
 from trep.chain.contracts.quorum import Quorum
-from trep.chain.events import block_of
+from trep.chain.events import EventKind, block_of
+from trep.engine.checks import Flags
 from trep.engine.graph import Graph
+from trep.engine.settlement import settle
+from trep.forecast.chances import Forecaster
 from trep.node.directory import Directory
 from trep.node.ledger import Ledger
 from trep.node.record.falls import FailingRun, falls
@@ -18,6 +24,9 @@ from trep.node.verifier import ReportCheck, judge
 from trep.progress import Progress, silent
 from trep.views.cache import AnswerCache
 from trep.views.states import EpochState
+
+_EPOCHS_LEARNT = 250  # Older ones have faded too far to be worth their time.
+_EPOCHS_OF_EARNINGS = 10
 
 
 @dataclass(frozen=True)
@@ -47,12 +56,23 @@ class PlayedEpoch:
         return [outcome and server not in self.absent for server, outcome in enumerate(self.result.outcomes)]
 
     @cached_property
+    def active(self) -> Flags:
+        return np.isin(np.arange(len(self.scores)), list(self.absent), invert=True)
+
+    @cached_property
     def ranking(self) -> list[int]:
         """The servers that were in the game, best first."""
         return sorted(filter(self.has, range(len(self.scores))), key=lambda server: -self.scores[server])
 
     def has(self, server: int) -> bool:
         return server < len(self.scores) and server not in self.absent
+
+
+class RecentEarnings(NamedTuple):
+    """What each account earned in the last few `epochs` with outcomes, by its place in registry order."""
+
+    epochs: list[PlayedEpoch]
+    amounts: list[int]
 
 
 @dataclass(frozen=True)
@@ -140,6 +160,29 @@ class Standings:
         return self._played_after(0)
 
     @cached_property
+    def present_scores(self) -> dict[int, int]:
+        """The reputation that counts in this epoch, by the index of each server in it. It needs no outcomes."""
+        if played := self.played.get(self.epoch):
+            return {server: played.scores[server] for server in played.ranking}
+        snapshot = self._follower.snapshot(self.epoch)
+        settled = settle(snapshot.graph(), [False] * len(snapshot.active), alpha_ppm=self._follower.network.alpha_ppm)
+        return dict(compress(enumerate(settled.reputation.tolist()), snapshot.active))
+
+    @cached_property
+    def forecaster(self) -> Forecaster:
+        """It has learnt from the recorded outcomes, final or not."""
+        forecaster = Forecaster()
+        for played in list(self.played.values())[-_EPOCHS_LEARNT:]:
+            forecaster = forecaster.after(played.scores, played.active, np.array(played.performed, bool))
+        return forecaster
+
+    @cached_property
+    def recent_earnings(self) -> RecentEarnings:
+        epochs, cumulative = [0, *self.played][-_EPOCHS_OF_EARNINGS - 1 :], self._follower.store.cumulative
+        amounts = [now - before for now, before in zip_longest(*map(cumulative, (epochs[-1], epochs[0])), fillvalue=0)]
+        return RecentEarnings([self.played[epoch] for epoch in epochs[1:]], amounts)
+
+    @cached_property
     def finals(self) -> list[PlayedEpoch]:
         """The final epochs, newest first."""
         last = self._follower.network.settlement.last_final()
@@ -195,13 +238,24 @@ class Standings:
             is_same = self.members is earlier.members and last_final == earlier.last_final
             if is_same and self._reports == earlier._reports:
                 return earlier
+            self._keep_forecast(earlier)
             self.track = earlier.track.extended(follower, self.epoch)
             if self.track is earlier.track:
                 self.falls = earlier.falls
             if earlier.payout and earlier.payout.played is self._last_payable():
                 self.payout = earlier.payout
         _ = self.members, self.falls, self.payout and (self.payout.graph, self.payout.ledger)
+        _ = self.present_scores, self.forecaster, self.recent_earnings
         return self
+
+    def _keep_forecast(self, earlier: "Standings") -> None:
+        if len(self.played) == len(earlier.played):
+            self.forecaster, self.recent_earnings = earlier.forecaster, earlier.recent_earnings
+        # A block of the last epoch can arrive after the clock has passed its end.
+        events = self._follower.store.events(earlier._cursor)
+        has_late_input = (kind <= EventKind.COMMITMENT and epoch < self.epoch for _, kind, epoch, _, _ in events)
+        if self.epoch == earlier.epoch and not any(has_late_input):
+            self.present_scores = earlier.present_scores
 
     def _last_payable(self) -> PlayedEpoch | None:
         return next((played for played in self.finals if self.is_payable(played.epoch)), None)

@@ -14,7 +14,12 @@ from trep.errors import InputError
 
 
 def advise(
-    file: Annotated[Path, Argument(metavar="FILE", help="A table of server,probability, or - for standard input.")],
+    file: Annotated[
+        Path | None,
+        Argument(
+            metavar="FILE", help="A table of server,probability, or - for standard input. By default, the forecast."
+        ),
+    ] = None,
     user: Annotated[
         str | None, Option(metavar="WHO", help="A name or an address to advise, with no key. By default, your wallet.")
     ] = None,
@@ -31,7 +36,7 @@ def advise(
     wallet: DevWallet = None,
     as_json: Json = False,
 ) -> None:
-    """Turn your beliefs into the truthful vector and the best response, with what each should earn.
+    """Turn your beliefs, or the forecast, into the truthful vector and the best response, with what each should earn.
 
     Example: trep advise beliefs.csv --user ann --write-best vector.csv
     """
@@ -47,7 +52,8 @@ def advise(
     for option, path in ("--write-truthful", write_truthful), ("--write-best", write_best):
         if path:
             require_writable(path, option)
-    beliefs = read_beliefs(file, note=note, hints=hints_for(file, columns, deployment=deployment))
+    hints = hints_for(file, columns, deployment=deployment)
+    beliefs = read_beliefs(file, note=note, hints=hints) if file else None
     with reading_session(deployment, rpc, keystore, wallet, own=user is None) as session:
         client = Client(session)
         if user is None and not session.signer:
@@ -61,26 +67,26 @@ def advise(
             note(f"Wrote {path}; send it with `trep endorse --file {path}`.")
     if as_json:
         fields = to_json(advice)
-        present = {"present": {"pots": advice.present_pots}}
+        present = {"present": {"pots": advice.present_pots}, "beliefs": advice.beliefs}
         show_json(
             {name: fields[name] for name in ("user", "epoch", "pot", "truthful", "best_response", "warnings")} | present
         )
     else:
-        _show(advice, symbol)
+        _show(advice, symbol, is_forecast=not file)
     for warning in advice.warnings:
         warn(warning.summary)
 
 
-def _show(advice: Advice, symbol: str) -> None:
+def _show(advice: Advice, symbol: str, is_forecast: bool) -> None:
     truthful, best = advice.truthful.vector, advice.best_response.vector
     order = sorted(truthful, key=lambda server: -max(truthful[server], best.get(server, 0)))
     show_table(
         f"Vectors for {advice.names.get(advice.user, advice.user)}, from epoch {advice.epoch}",
-        ["server", ">belief", ">truthful", ">best response"],
+        ["server", ">chance" if is_forecast else ">belief", ">truthful", ">best response"],
         [
             (
                 advice.names.get(server, server),
-                f"{advice.beliefs[server]:g}",
+                format(advice.beliefs[server], ".1%" if is_forecast else "g"),
                 f"{truthful[server] / PPM:.4%}",
                 f"{best.get(server, 0) / PPM:.4%}",
             )
@@ -97,5 +103,6 @@ def _show(advice: Advice, symbol: str) -> None:
         "Expected earnings an epoch",
         ["vector", ">pots", f">{symbol}"],
         [(name, f"{pots:.6g}", from_units(round(pots * advice.pot))) for name, pots in earnings.items()],
-        "These hold if your beliefs are right and the others keep their vectors.",
+        f"These hold if {'the forecast is' if is_forecast else 'your beliefs are'} right "
+        "and the others keep their vectors.",
     )

@@ -111,11 +111,15 @@ def _show_servers(game: Status) -> None:
             server.name or server.address,
             "" if server.score is None else f"{server.score / SCORE:.4%}",
             {True: "performed", False: "failed", None: ""}[server.performed],
+            "" if server.chance is None else f"{server.chance:.1%}",
+            "failing" if server.failing else "new" * server.newcomer,
         )
         for server in game.servers[:_SERVERS_SHOWN]
     ]
     title = f"Servers in epoch {game.last_final}" if game.last_final else "Servers (no epoch is final yet)"
-    show_table(title, ["server", ">reputation", "outcome"], rows, left_out(game.servers, _SERVERS_SHOWN))
+    show_table(
+        title, ["server", ">reputation", "outcome", ">chance now", ""], rows, left_out(game.servers, _SERVERS_SHOWN)
+    )
 
 
 def _state(epoch: Epoch, now: int) -> str:
@@ -145,5 +149,11 @@ def _show_account(account: Account, game: Status) -> None:
     show_table(account.name or "Account", ["address", account.address], rows)
     if account.vector:
         show_vector(f"Its endorsements for epoch {game.epoch + 1}", account.vector)
+    if misplaced := account.misplaced:
+        say(misplaced.summary)
+        say(f"To write that vector: trep advise --user {account.address} --write-truthful vector.csv")
+        if misplaced.delegate:
+            say(f"To delegate: trep endorse user:{misplaced.delegate.address}=1")
+        say("")
     if account.must_reveal:
         say("It has committed and not revealed. Unless it does, it sits out the next epoch.")

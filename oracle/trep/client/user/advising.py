@@ -8,26 +8,31 @@ import numpy as np
 
 from trep.client.results import Advice, Amount, Choice
 from trep.client.session import Session, text_of
-from trep.engine.graph import Graph
 from trep.errors import InputError, Malformed
 from trep.games.advice import advice
 from trep.node.directory import Directory, address_of
 from trep.views.accounts import unambiguous
+from trep.views.forecast import next_chances
+from trep.views.game_view import GameView
 from trep.views.history.delegates import doubts
 
 log = logging.getLogger(__name__)
 
 
-def advise(session: Session, stated: Mapping[str, float], who: str) -> Advice:
+def advise(session: Session, stated: Mapping[str, float] | None, who: str) -> Advice:
+    """With no `stated` beliefs, it goes by the forecast."""
     network = session.network
     with session.following() as follower:
-        members = Directory(follower, network.epoch() + 1)
+        view = GameView.of(follower, session.progress)
+        members = view.standings.members
         account, snapshot = members.find(who, to_show=True), members.snapshot
         if account not in members.users:
             remedy = "join with `trep stake`" if network.deployment.staked else "ask the registrar to admit it"
             raise InputError(f"{members.label(account)} is not a user in the next epoch; {remedy}.")
-        beliefs = _by_server(stated, members)
-        graph = Graph.from_vectors(snapshot.vectors, snapshot.weights, snapshot.active)
+        if stated is None and not members.servers:
+            raise InputError("There is no server in the next epoch, so there is nothing to endorse.")
+        beliefs = next_chances(view).tolist() if stated is None else _by_server(stated, members)
+        graph = view.standings.graph
         warnings = doubts(follower, members, graph, members.users[account], np.array(beliefs), session.progress)
     if sealed := len(snapshot.sitting_out):
         log.info("Vectors still sealed: %s. Each is taken to be its owner's last revealed one.", f"{sealed:,}")

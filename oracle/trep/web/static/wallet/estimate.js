@@ -6,7 +6,7 @@ import { game, potsAsCoins } from "../game.js";
 import { figure, figures, hint } from "../parts/blocks.js";
 import { action } from "../parts/notice.js";
 
-const BASIS = "If servers perform as they have lately, and the other users stay as they are.";
+const BASIS = "If servers perform as forecast, and the other users stay as they are.";
 
 export function estimate() {
   const content = element("div", { class: "estimate", "aria-live": "polite" });
