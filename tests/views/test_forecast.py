@@ -94,7 +94,6 @@ def test_a_sleeper_is_told_its_cost_and_both_remedies(rpc, anvil, trep, tmp_path
 
     (tmp_path / "deployment.json").write_text(game.network.deployment.to_text())
     printed = trep("status", "ann", "--rpc", anvil).stdout
-    print(printed)
     assert "sends 50% of its weight to 1 failing server: s3." in printed
     assert f"{chances['s3']:.1%}   failing" in printed
 
@@ -102,5 +101,3 @@ def test_a_sleeper_is_told_its_cost_and_both_remedies(rpc, anvil, trep, tmp_path
     assert advice["truthful"]["vector"] == told.better_vector
     trep("endorse", "--file", "v.csv", "--wallet", 1, "--rpc", anvil)
     assert game.client.account("ann").misplaced is game.client.account("dan").misplaced is None
-    print(printed)
-    assert 0
