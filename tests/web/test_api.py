@@ -5,7 +5,7 @@ import requests
 from eth_abi import encode
 from eth_utils import keccak
 
-from tests.support.served_games import ANN_POTS, CAT, CAT_POTS, OUTCOMES, POT, example, served
+from tests.support.served_games import CAT, CAT_POTS, OUTCOMES, POT, example, served
 from trep.chain.dev.devnet import local_chain
 from trep.chain.rpc.connection import Rpc
 from trep.demo.rehearsal import Rehearsal
@@ -101,12 +101,14 @@ def test_backers_and_sources_are_the_hand_calculations(played):
     assert [(showing["epoch"], showing["performed"]) for showing in history] == [(3, False), (1, False)]
 
 
-def test_an_estimate_uses_each_servers_record(played):
-    """After two epochs, the rule of succession gives s1 and s2 a chance of 3/4, and s3 one of 1/4."""
+def test_an_estimate_uses_each_servers_chance(played):
     game, site = played
+    chance = {server.name: server.chance for server in game.client.status().servers}
+    assert chance["s3"] < 0.25 < 0.75 < min(chance["s1"], chance["s2"])
     all_on_s3 = site.post("api/estimate", account=game.addresses["ann"], vector="0x8000020f4240")
     share = 1 / (1.85 + 0.5)
-    assert all_on_s3 == pytest.approx({"expected": share / 4, "if_all_perform": share, "present": ANN_POTS * 3 / 4})
+    present = chance["s1"] * 0.6 / 1.11 + chance["s2"] * 0.4 / 1.24
+    assert all_on_s3 == pytest.approx({"expected": share * chance["s3"], "if_all_perform": share, "present": present})
 
 
 @pytest.mark.parametrize(

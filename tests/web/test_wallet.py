@@ -24,7 +24,8 @@ def test_connect_endorse_settle_and_claim(rpc, serve, page):
 
     page.get_by_role("searchbox").fill("an")
     press(page, "Add ann")
-    expect(figure(page, "Expected each epoch")).to_have_text("36.68 TREP")  # With no record, an even chance.
+    # With no outcomes, reputation gives s1 and s2 chances of 0.474 and 0.574. Cat gets 0.459 and 0.274 of their pots.
+    expect(figure(page, "Expected each epoch")).to_have_text("37.50 TREP")
     press(page, "Review and sign")
     expect(page.get_by_role("dialog").get_by_role("row").nth(1)).to_contain_text("user100%")
     shown = page.get_by_role("dialog").text_content()

@@ -30,4 +30,4 @@ def forecast(view: GameView) -> Forecast:
 
 def next_chances(view: GameView) -> Floats:
     """The chances that an endorsement made now should go by: 0 for a server that is not in the next epoch."""
-    return forecast(view).chances * np.array(view.standings.members.snapshot.active, bool)
+    return np.where(view.standings.members.snapshot.active, forecast(view).chances, 0)
