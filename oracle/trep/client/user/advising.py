@@ -1,4 +1,4 @@
-"""From a user's beliefs to the vectors that it could endorse in the next epoch."""
+"""`trep advise`: computes the truthful and best-response vectors for a user's beliefs."""
 
 import logging
 from collections.abc import Mapping
