@@ -15,6 +15,7 @@ from trep.chain.errors import Reverted
 from trep.chain.moves import FIELDS, Move, SignedMove
 from trep.chain.network import Network
 from trep.chain.rpc.reverts import explain
+from trep.chain.signatures import in_game_form
 from trep.chain.transactions.sender import Sender
 from trep.errors import InputError
 from trep.formats import Format
@@ -40,12 +41,14 @@ def from_json(network: Network, fields: Any) -> SignedMove:
         ]
         terms = to_checksum_address(message["user"]), int(message["nonce"]), int(message["deadline"])
         signed = SignedMove(Move(kind, tuple(values)), *terms, _hex(fields["signature"]))
-        if here == (network.rpc.chain_id, network.game.address):
-            signed.call(network)
-            return signed
+        is_ours = here == (network.rpc.chain_id, network.game.address)
+        if is_ours:
+            signed.call(network)  # It fails if a value does not fit its type.
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError, EncodingError):
         raise InputError("It is damaged, or of a kind that this game does not take.") from None
-    raise InputError("It was signed for another game.")
+    if not is_ours:
+        raise InputError("It was signed for another game.")
+    return in_game_form(network, signed)
 
 
 def documents(text: str) -> Iterator[Any]:
@@ -62,7 +65,7 @@ def documents(text: str) -> Iterator[Any]:
 def send_moves(
     network: Network, sender: Sender, moves: Sequence[SignedMove], progress: Progress = silent
 ) -> list[str | None]:
-    """Sends the moves in order, and says of each why it failed, or None."""
+    """Sends the moves in order. Returns for each the reason why it failed, or None if it succeeded."""
     build = partial(_packed_call if _all_pack(network, moves) else _relay_call, network)
     failed = network.game.entries["RelayFailed"]
     reasons: list[str | None] = []

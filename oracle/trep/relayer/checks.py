@@ -6,9 +6,7 @@ would show a sealed vector to the endpoint.
 
 from contextlib import suppress
 
-from coincurve import PublicKey
 from eth_abi.abi import encode
-from eth_account.messages import encode_typed_data
 
 from trep.chain.artifact import keccak
 from trep.chain.contracts.base import Call
@@ -19,29 +17,11 @@ from trep.chain.rpc.revert_messages import SENTENCES
 from trep.engine.units import PPM
 from trep.engine.vectors import decode
 from trep.errors import InputError
-from trep.node.directory import account_of
 
 WALLET_GAS = 500_000
 """The most that a contract wallet may use to check a signature."""
 
-_HALF_ORDER = 0x7FFFFFFFFFFFFFFFFFFFFFFFFFFFFFFF5D576E7357A4501DDFE92F46681B20A0
 _ERC_1271 = keccak(b"isValidSignature(bytes32,bytes)")[:4]
-
-
-def digest_of(network: Network, signed: SignedMove) -> bytes:
-    typed_data = signed.move.typed_data(network, signed.user, signed.nonce, signed.deadline)
-    message = encode_typed_data(full_message=typed_data)
-    return keccak(b"\x19" + message.version + message.header + message.body)
-
-
-def signed_by_key(signed: SignedMove, digest: bytes) -> bool:
-    """As strict as the game, which takes only one of a signature's two forms."""
-    signature = signed.signature
-    if len(signature) == 65 and signature[64] in (27, 28) and int.from_bytes(signature[32:64]) <= _HALF_ORDER:
-        with suppress(ValueError):
-            key = PublicKey.from_signature_and_message(signature[:64] + bytes([signature[64] - 27]), digest, None)
-            return keccak(key.format(compressed=False)[1:])[12:] == account_of(signed.user)
-    return False
 
 
 def require_wallets_consent(network: Network, signed: SignedMove, digest: bytes) -> None:

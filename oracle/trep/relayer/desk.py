@@ -9,6 +9,7 @@ from trep.chain.errors import Reverted
 from trep.chain.moves import SignedMove
 from trep.chain.network import Network
 from trep.chain.rpc.revert_messages import SENTENCES
+from trep.chain.signatures import digest_of, signed_by_key
 from trep.chain.signed_moves import from_json, to_json
 from trep.engine.vectors import ENTRY_BYTES
 from trep.errors import InputError
@@ -88,9 +89,9 @@ class Desk:
 
     def _checked(self, signed: SignedMove, epoch: int, users: int, servers: int) -> Held:
         network, vector = self.network, checks.vector_of(signed)
-        digest = checks.digest_of(network, signed)
+        digest = digest_of(network, signed)
         gas = _MOVE_GAS + _BYTE_GAS * (len(vector) + len(signed.signature))
-        if not checks.signed_by_key(signed, digest):
+        if not signed_by_key(signed, digest):
             checks.require_wallets_consent(network, signed, digest)
             gas += checks.WALLET_GAS
         checks.require_sound_vector(vector, users, servers)
