@@ -3,6 +3,7 @@
 import re
 import socket
 from contextlib import suppress
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from brownie._config import CONFIG
@@ -12,6 +13,8 @@ from brownie.network.transaction import TransactionReceipt
 from web3.exceptions import TimeExhausted
 
 _await_confirmation = TransactionReceipt._await_confirmation
+_launch = anvil.launch
+_states = TemporaryDirectory()  # It is deleted when Python exits.
 _set_active_network = CONFIG.set_active_network
 _verify_deployed_code = contract._verify_deployed_code
 
@@ -24,6 +27,12 @@ def _set_network_on_free_port(name: str | None = None) -> Any:
             listener.bind(("127.0.0.1", 0))
             network["cmd_settings"]["port"] = listener.getsockname()[1]
     return network
+
+
+def _launch_with_temporary_states(command: str, **settings: Any) -> Any:
+    """Brownie kills Anvil, which would leave the states of old blocks in ~/.foundry."""
+    anvil.CLI_FLAGS["cache_path"] = "--cache-path"
+    return _launch(command, **settings, cache_path=_states.name)
 
 
 def _mine(timestamp: int | None = None) -> None:
@@ -47,6 +56,7 @@ def _await_receipt_first(receipt: Any, *arguments: Any, **options: Any) -> None:
 
 
 CONFIG.set_active_network = _set_network_on_free_port
+anvil.launch = _launch_with_temporary_states
 anvil.mine = _mine
 Rpc.snapshot = Rpc._snapshot  # Only a warning is lost, for which Brownie reads the whole stack after each transaction.
 contract._verify_deployed_code = _verify_with_immutables

@@ -2,12 +2,16 @@
 
 import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 
+from tests.support.game import wait_for
 from trep.chain.dev import anvil
+from trep.chain.dev.devnet import local_chain
 from trep.chain.errors import ChainError
+from trep.chain.rpc.connection import Rpc
 
 # npm's third argument is the folder to install into.
 UNPACK = 'bin="$3/node_modules/@foundry-rs/anvil-any/bin"; {mkdir} -p "$bin"; echo {text} > "$bin/anvil"'
@@ -40,3 +44,12 @@ def test_a_download_cut_short_is_not_kept_and_a_whole_one_is(npm):
     assert Path(anvil.find_anvil()).read_text() == "whole\n"
     npm("again", "exit 0")
     assert Path(anvil.find_anvil()).read_text() == "whole\n"
+
+
+def test_a_local_chain_leaves_no_old_states_behind(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    with local_chain() as url:
+        Rpc([url]).request("anvil_mine", 1_000)
+        wait_for(lambda: list(tmp_path.rglob("*.json")))
+    assert [path for path in tmp_path.rglob("*") if path.is_file()] == []

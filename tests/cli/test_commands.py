@@ -202,10 +202,12 @@ def test_stakes_are_checked_before_any_transaction(trep, refused, anvil, rpc):
 
 
 @pytest.mark.parametrize("network", ["anvil", "ganache-cli"])
-def test_the_brownie_scripts_play_the_worked_example_and_hand_over_its_contracts(network):
+def test_the_brownie_scripts_play_the_worked_example_and_hand_over_its_contracts(network, tmp_path, monkeypatch):
+    monkeypatch.setenv("TREP_DEPLOYMENT", str(tmp_path / "game.json"))
     command = [sys.executable, "tools/devenv.py", "brownie", "console", "--network", network]
     typed = 'game = run("run_epoch")\nprint("supply", game.token.totalSupply() // 10**12, game.game.lastPlayed())\n'
     finished = subprocess.run(command, cwd=ROOT, input=typed, capture_output=True, text=True)
     assert "ann holds 86.312118 TREP" in finished.stdout, finished.stdout + finished.stderr
     assert "cat holds 73.3653 TREP" in finished.stdout
     assert "supply 399999999 1" in finished.stdout
+    assert json.loads((tmp_path / "game.json").read_text())["format"] == "trep-deployment"

@@ -45,7 +45,7 @@ def fund(rpc: Rpc, addresses: Sequence[str]) -> None:
 def send_all(
     rpc: Rpc, calls: Sequence[tuple[Wallet, Call]], work: str = "Sending", progress: Progress = silent
 ) -> list[Receipt]:
-    """One like call from each wallet, in no set order. Only the longest of each batch is simulated."""
+    """Sends one call from each wallet, in any order. The calls must be alike: all get the longest one's gas."""
     require_development(rpc)
     receipts: list[Receipt] = []
     with _mining_by_hand(rpc):

@@ -26,10 +26,10 @@ _START_SECONDS = 60
 def local_chain(port: int = 0, *, ganache: bool = False, options: Sequence[str] = ()) -> Iterator[str]:
     """Yields the chain's URL. Port 0 is any free one. Every block is final at once, unless `options` say otherwise."""
     port = free_port(port)
-    command = [*(_ganache(port) if ganache else _anvil(port, options)), *options]
-    with tempfile.TemporaryFile() as complaints, ExitStack() as stack:
+    with tempfile.TemporaryFile() as complaints, tempfile.TemporaryDirectory() as states, ExitStack() as stack:
+        command = [*(_ganache(port) if ganache else _anvil(port, states, options)), *options]
         with _uninterrupted():
-            # In a group of its own, so that a launcher and its child stop together.
+            # In its own process group, so that npm's launcher script and the real program are killed together.
             process = subprocess.Popen(
                 command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=complaints, start_new_session=True
             )
@@ -51,7 +51,7 @@ def free_port(port: int = 0) -> int:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Holds signals back. One that came while `Popen` waits for its child would leave a chain that nobody stops."""
+    """Defers signals to the end of the block. One that interrupted `Popen` would leave the chain running for good."""
     held: list[int] = []
     stops = [signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)]
     with ExitStack() as stack:
@@ -81,9 +81,11 @@ def _comes_up(process: subprocess.Popen[bytes], port: int) -> bool:
     return False
 
 
-def _anvil(port: int, options: Sequence[str]) -> list[str]:
+def _anvil(port: int, states: str, options: Sequence[str]) -> list[str]:
+    """Anvil writes the states of old blocks to `states`. By default they would stay in ~/.foundry once it is killed."""
     finality = [] if "--slots-in-an-epoch" in options else ["--slots-in-an-epoch", "0"]
-    return [find_anvil(), "--silent", "--port", str(port), "--accounts", str(FUNDED_WALLETS), *finality]
+    command = [find_anvil(), "--silent", "--port", str(port), "--accounts", str(FUNDED_WALLETS)]
+    return [*command, "--cache-path", states, *finality]
 
 
 def _ganache(port: int) -> list[str]:
