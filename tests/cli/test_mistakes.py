@@ -6,8 +6,6 @@ import signal
 import socket
 import subprocess
 import sys
-import time
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -33,7 +31,7 @@ def test_the_deployment_file_is_missing_damaged_or_newer(refused, game):
     assert "trep deploy" in refused("status", "--deployment", "nowhere.json")
     sound = json.loads(Path("deployment.json").read_text())
     for damage, cause in (
-        ({"version": 3}, "upgrade trep"),
+        ({"version": 99}, "upgrade trep"),
         ({"version": 2}, "address of the referee"),
         ({"chain_id": "1"}, '"chain_id"'),
         ({"contracts": {}}, "address of the registry"),
@@ -254,21 +252,32 @@ def test_an_interrupt_as_the_chain_starts_stops_that_chain(monkeypatch):
     assert chains[0].returncode == -signal.SIGKILL
 
 
-def listens(process):
-    with suppress(psutil.NoSuchProcess):  # Some imports run a program that ends at once.
-        return process.connections()
+# The demo is held at its first request to its chain, so that it cannot end before it is interrupted.
+HELD_DEMO = """
+import sys, time, trep.cli
+
+def hold(event, _):
+    if event == "http.client.send" and not held:
+        held.append(True)
+        print("held", file=sys.__stdout__, flush=True)
+        time.sleep(300)
+
+held = []
+sys.addaudithook(hold)
+trep.cli.main()
+"""
 
 
+@pytest.mark.chain
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_demo_leaves_no_process_and_no_traceback(stop):
-    command = [sys.executable, "-m", "trep", "demo"]
+    command = [sys.executable, "-c", HELD_DEMO, "demo"]
     heed = partial(signal.signal, stop, signal.SIG_DFL)  # A shell's background job inherits an ignored SIGINT.
     with psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as demo:
-        while not (chains := [child for child in demo.children() if listens(child)]):
-            assert demo.poll() is None
-            time.sleep(0.02)
+        assert "held\n" in demo.stdout, demo.stderr.read()
+        (chain,) = demo.children()
         os.kill(demo.pid, stop)
         _, complaints = demo.communicate()
     assert demo.returncode == 130, complaints
     assert "Traceback" not in complaints
-    assert not chains[0].is_running()
+    assert not chain.is_running()
