@@ -6,7 +6,7 @@ from eth_account.typed_transactions import TypedTransaction
 from eth_utils import keccak
 from hexbytes import HexBytes
 
-from tests.support.faults import error, failing, lagging
+from tests.support.faults import error, failing, give, lagging
 
 GAS_PRICE_ORACLE = "0x420000000000000000000000000000000000000F"
 
@@ -65,6 +65,9 @@ def dear(factor=6):
             call |= {"to": f"0x{bytes(sent['to']).hex()}"} if sent["to"] else {}
             needed = forward(request.instead("eth_estimateGas", call)).get("result", "0x0")
             return error(-32000, "intrinsic gas too low") if sent["gas"] < factor * int(needed, 16) else forward()
+        if request.method == "eth_call" and "gas" in request.params[0]:
+            call, *rest = request.params
+            return forward(request.instead("eth_call", call | {"gas": hex(int(call["gas"], 16) // factor)}, *rest))
         answer = forward()
         if request.method != "eth_estimateGas" or "result" not in answer:
             return answer
@@ -153,3 +156,58 @@ def nethermind(request, forward):
         return answer
     request.spoil("revert wording")
     return error(-32015, "VM execution error.", data=answer["error"].get("data", "0x"))
+
+
+def gateway(answer, delay=3):
+    """It passes a transaction on and gives `answer`. Reads go to a replica with no pool, and a block takes a while.
+
+    The chain must not mine by itself. It is mined once the transaction has been sent `delay` times.
+    """
+
+    def fault(request, forward):
+        if request.method == "eth_sendRawTransaction":
+            forward()
+            request.spoil("send in doubt")
+            if not (fault.sends + 1) % delay:
+                forward(request.instead("evm_mine"))
+            fault.sends += 1
+            return give(answer)
+        if request.method == "eth_getTransactionCount":
+            return forward(request.instead(request.method, request.params[0], "latest"))
+        found = forward()
+        is_pooled = request.method == "eth_getTransactionByHash" and not (found["result"] or {}).get("blockNumber")
+        return {"result": None} if is_pooled else found
+
+    fault.sends = 0
+    return fault
+
+
+def busy_after_each_send(refusals, words="in-flight transaction limit reached for delegated accounts"):
+    """The pool takes a while to notice that the wallet's last transaction is mined."""
+
+    def fault(request, forward):
+        if request.method != "eth_sendRawTransaction":
+            return forward()
+        if fault.left:
+            fault.left -= 1
+            request.spoil("busy pool")
+            return error(-32000, words)
+        fault.left = refusals
+        return forward()
+
+    fault.left = 0
+    return fault
+
+
+def allowed_deployers(*allowed):
+    """Avalanche's subnet-evm with a list of deployers: nobody else may create a contract, even in a simulation."""
+
+    def fault(request, forward):
+        if request.method in ("eth_call", "eth_estimateGas") and not request.params[0].get("to"):
+            origin = request.params[0].get("from", "0x" + "00" * 20)
+            if origin not in allowed:
+                request.spoil("unlisted deployer")
+                return error(-32000, f"tx.origin {origin} is not authorized to deploy a contract")
+        return forward()
+
+    return fault

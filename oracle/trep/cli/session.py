@@ -49,10 +49,10 @@ def reading_session(
 
 @contextmanager
 def signing_session(
-    deployment: Path, urls: list[str] | None, keystore: str | None, number: int | None
+    deployment: Path, urls: list[str] | None, keystore: str | None, number: int | None, timeout: float = 30
 ) -> Iterator[Session]:
     """The same, for a command that needs a wallet."""
-    network = connect(deployment, urls)
+    network = connect(deployment, urls, timeout)
     sender = signer(network.rpc, keystore, number)
     with working() as progress:
         yield Session(network, sender, progress)

@@ -55,7 +55,7 @@ class Rpc:
         return next((name for name in _DEVELOPMENT_CLIENTS if version.startswith(name)), "")
 
     def connect(self, expected: int | None = None) -> int:
-        """Checks each endpoint's chain. One that is down, or is not on `expected`, is passed over until it is."""
+        """Checks each endpoint's chain id. One that is down or on another chain is skipped, and checked again later."""
         self._chain_id = expected
         strays = []
         for endpoint in self.endpoints:
@@ -76,11 +76,11 @@ class Rpc:
         return self._chain_id
 
     def rotate(self) -> None:
-        """Turns to the next endpoint that is not resting or, if all are, to the first that will be ready."""
+        """Switches to the next endpoint that is not in backoff or, if all are, to the one that will be ready first."""
         self._current = min(self._in_turn(), key=lambda place: self.endpoints[place].rest_left)
 
     def survey(self) -> None:
-        """Turns to the endpoint with the highest block. One that lags, or has changed its chain, gives no error."""
+        """Switches to the endpoint with the highest block, and rechecks chain ids. Neither fault gives an error."""
         for endpoint in self.endpoints:
             endpoint.chain_id = None
         if len(self.endpoints) == 1:
@@ -95,15 +95,15 @@ class Rpc:
         self._current = max(reversed(heights), key=heights.__getitem__, default=present)
 
     def request(self, method: str, *params: Any) -> Any:
-        """Asks until an endpoint answers or reverts, resting each one longer after each failure."""
+        """Retries with backoff and failover until an endpoint answers or reverts, or each has failed five times."""
         return self._persist(lambda endpoint: endpoint.ask(method, params))
 
     def attempt(self, method: str, *params: Any) -> Any:
-        """Asks once, for callers that answer a failure with another question."""
+        """Asks once, with no retry, for callers that change the request after a failure."""
         return self._once(lambda endpoint: endpoint.ask(method, params))
 
     def optional(self, method: str, *params: Any) -> Any:
-        """For what not every node serves: a refusal gives None, and is not asked again."""
+        """For methods that not every node has: a refusal gives None, and is not retried."""
 
         def ask(endpoint: Endpoint) -> Any:
             with suppress(Refused):
@@ -167,14 +167,14 @@ class Rpc:
             except Unavailable as error:
                 errors[endpoint] = error
             except Refused as error:
-                # Providers word their passing faults in every way, so a refusal gets the same patience.
+                # A refusal is retried too, since providers report temporary faults in many wordings.
                 errors[endpoint] = error
                 if all(isinstance(errors.get(each), TooBig) for each in self.endpoints):
                     raise
                 if tries_left:
                     endpoint.rest()
                     self.rotate()
-        # Callers have another question for a refusal, so an endpoint that is down must not hide one.
+        # A refusal is raised in preference to an outage, because callers have a fallback for refusals.
         raise max(errors.values(), key=lambda error: isinstance(error, Refused))
 
     def _once(self, ask: Callable[[Endpoint], Answer]) -> Answer:

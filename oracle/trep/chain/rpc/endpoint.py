@@ -21,6 +21,7 @@ FIRST_REST = 0.1
 
 _LONGEST_REST = 300.0
 _LONGEST_WAIT = 30.0  # When no other endpoint is left, a rest is cut to this.
+_GATEWAY_FAILURES = 502, 504  # No node has answered, though the body may be a JSON-RPC error.
 _RATE_LIMIT = re.compile(r"rate.?limit|too many requests|request rate", re.IGNORECASE)
 _TOO_BIG = re.compile(
     r"out.?of.?gas|oog\b|gas required exceeds|(exceeds|above|>).{0,20}gas.?(limit|cap)|gas( limit)? (is )?too high"
@@ -33,7 +34,14 @@ for _library in "web3", "urllib3":
     logging.getLogger(_library).setLevel(logging.CRITICAL)
 
 
+def backoff(failures: int) -> float:
+    """The seconds to wait after a failure, if so many came just before it."""
+    return float(FIRST_REST * 2 ** min(failures, 20))
+
+
 class Endpoint:
+    """After a failure it "rests": its next request is delayed, with exponential backoff."""
+
     def __init__(self, url: str, timeout: float) -> None:
         try:
             parts = urlsplit(url)
@@ -79,8 +87,8 @@ class Endpoint:
         return time.time()
 
     def rest(self, seconds: float = 0) -> None:
-        """Holds the next request back, twice as long with each failure in a row."""
-        seconds = max(seconds, FIRST_REST * 2 ** min(self._failures, 20))
+        """Delays the next request by the backoff, or by `seconds` if that is longer."""
+        seconds = max(seconds, backoff(self._failures))
         self._resting_until = time.monotonic() + min(seconds, _LONGEST_REST)
         self._failures += 1
 
@@ -101,7 +109,7 @@ class Endpoint:
         except requests.Timeout:
             failure = self._unavailable("timed out")
         except OSError:
-            self.chain_id = None  # Whatever answers here next may be another chain.
+            self.chain_id = None  # It may come back as another chain, so it is checked again.
             failure = self._unavailable("does not answer")
         except (ValueError, TypeError, AttributeError):
             failure = self._unavailable("did not answer in JSON-RPC")
@@ -112,12 +120,13 @@ class Endpoint:
         if status == 429:
             wait = response.headers.get("Retry-After", "")
             return self._unavailable("is limiting the rate of requests", int(wait) if wait.isdecimal() else 0)
-        try:
-            return self._refusal(response.json()["error"])
-        except (ValueError, KeyError, TypeError):
-            if status >= 500:
-                return self._unavailable(f"failed with HTTP {status}")
-            return Refused(f"{self.label} refused the request with HTTP {status}.")
+        with suppress(ValueError, KeyError, TypeError):
+            refusal = self._refusal(response.json()["error"])
+            if status not in _GATEWAY_FAILURES or type(refusal) is not Refused:
+                return refusal
+        if status >= 500:
+            return self._unavailable(f"failed with HTTP {status}")
+        return Refused(f"{self.label} refused the request with HTTP {status}.")
 
     def _result(self, response: Any) -> Any:
         if isinstance(response, dict) and response.get("error"):

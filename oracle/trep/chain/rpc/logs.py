@@ -26,7 +26,7 @@ class LogsPruned(Refused):
 
 
 class LogReader:
-    """Providers limit blocks, logs or bytes, and say so in every way. So no refusal is read: each halves the range."""
+    """Providers limit blocks, logs or bytes, each in its own words. So any refusal halves the range of blocks."""
 
     def __init__(self, rpc: Rpc, addresses: Sequence[str], topics: Sequence[Sequence[str]]) -> None:
         self._rpc = rpc
@@ -58,7 +58,7 @@ class LogReader:
             first = end + 1
 
     def from_receipts(self, number: int) -> list[Log]:
-        """One block's logs by another way than the endpoint's index of them. It gives up at the first refusal."""
+        """One block's logs, read from its receipts and not by `eth_getLogs`. It gives up at the first refusal."""
         rpc, receipts = self._rpc, None
         with suppress(Refused):
             receipts = rpc.attempt("eth_getBlockReceipts", hex(number))
@@ -93,7 +93,7 @@ class LogReader:
                     if logs := self.from_receipts(number):
                         return logs
                 self._rpc.rotate()
-            # Nor is the wording for old blocks agreed on, so they are told by the newer ones being answered.
+            # Pruning has no standard error. It is recognised by newer blocks being answered while this one is not.
             blocks = range(number + 1, self._rpc.block().number + 1)
             if not blocks or self.look(blocks[-1]) is None:
                 raise refusal from None

@@ -1,14 +1,16 @@
-"""What the game's dearest step costs on this chain, by the chain's own estimates.
+"""Estimates the gas of the game's dearest step, finalizing a report, on this chain.
 
-A report cannot be tried before there is one. So the estimates are for a stand-in: a contract's creation that stores
-as much, and works as long, as making a report final does. Whatever prices a chain sets, it pays them too.
+A report cannot be simulated before there is one. So the chain is asked to estimate a stand-in: the creation of a
+contract that stores as much and computes as long. Some chains let only listed accounts create contracts, and refuse
+that estimate. Ethereum's prices are assumed there.
 """
 
 from bisect import bisect_left
+from contextlib import suppress
 from math import isqrt
 
 from trep.chain.contracts.base import Contract
-from trep.chain.errors import Reverted, TooBig
+from trep.chain.errors import Refused, Reverted, TooBig
 from trep.chain.rpc.connection import Rpc
 from trep.chain.transactions.simulation import block_gas_limit
 from trep.engine.units import MAX_SERVERS
@@ -17,11 +19,15 @@ _SCORE_BYTES, _PAGE_BYTES = 8, 16_384  # As in Scores.sol.
 _SLOTS = 6
 _WORK, _WORK_A_SCORE = 100_000, 100  # In gas, apart from state and data, with room for more oracles than a few.
 _OLDER_WORK_A_SCORE = 480  # An older settlement adds up the scores one at a time.
+_SPARE_SLOTS = 3
+_CREATION_GAS, _SLOT_GAS, _PAGE_GAS, _STORED_BYTE_GAS = 53_000, 22_100, 32_000, 216  # Ethereum's prices.
 
 
 def few_words_gas(rpc: Rpc) -> int:
-    """Enough for a few more words of storage than an estimate foresaw."""
-    return _estimate(rpc, _store(3))
+    """A margin for any transaction: the gas of a few more storage slots than its estimate foresaw."""
+    with suppress(Reverted, TypeError, ValueError):
+        return int(rpc.optional("eth_estimateGas", _creation(_store(_SPARE_SLOTS))), 16)
+    return _CREATION_GAS + _SPARE_SLOTS * _SLOT_GAS
 
 
 def finalization_gas(rpc: Rpc, servers: int, settlement: Contract | None = None) -> int | None:
@@ -58,16 +64,19 @@ def _work_a_score(settlement: Contract | None) -> int:
 def _finalization_gas(rpc: Rpc, servers: int, work_a_score: int) -> int | None:
     size = servers * _SCORE_BYTES
     pages = [_create(min(size - start, _PAGE_BYTES) + 1) for start in range(0, size, _PAGE_BYTES)]
-    code = _store(_SLOTS + len(pages)) + b"".join(pages) + _burn(_WORK + work_a_score * servers)
+    slots, work = _SLOTS + len(pages), _WORK + work_a_score * servers
+    code = _store(slots) + b"".join(pages) + _burn(work) + b"\0" + b"\xff" * size  # STOP, and then the scores as data.
     try:
-        gas = _estimate(rpc, code + b"\0" + b"\xff" * size)  # STOP, and then the scores as data.
+        gas = rpc.quantity("eth_estimateGas", _creation(code))
     except (TooBig, Reverted):
         return None
+    except Refused:
+        gas = _CREATION_GAS + slots * _SLOT_GAS + len(pages) * _PAGE_GAS + size * _STORED_BYTE_GAS + work
     return gas if gas <= block_gas_limit(rpc) else None
 
 
-def _estimate(rpc: Rpc, code: bytes) -> int:
-    return rpc.quantity("eth_estimateGas", {"data": f"0x{code.hex()}"})
+def _creation(code: bytes) -> dict[str, str]:
+    return {"data": f"0x{code.hex()}"}
 
 
 def _store(slots: int) -> bytes:

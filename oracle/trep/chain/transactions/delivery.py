@@ -1,11 +1,11 @@
-"""Sees one nonce into a block: signs, broadcasts, waits, and offers more."""
+"""Sends a transaction, and replaces it with a higher fee until it is mined."""
 
 import logging
-import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any, NamedTuple
 
 from eth_utils.address import to_checksum_address
@@ -15,14 +15,15 @@ from trep.chain.contracts.base import Call
 from trep.chain.errors import ChainError, Refused, Reverted, TooBig, Unavailable, Unconfirmed
 from trep.chain.keys.wallets import Wallet
 from trep.chain.rpc.connection import Rpc
+from trep.chain.rpc.endpoint import backoff
+from trep.chain.transactions.broadcast_errors import BroadcastError, classify
 from trep.chain.transactions.fees import GWEI, Fees, market_fees
 
 RECEIPT_SECONDS = 600.0
 """How long a transaction that seems to be mined may go without a receipt whose block can be read."""
 
 _LOOKS_AFTER_SPENT = 8
-_TOO_CHEAP = re.compile(r"underpriced|replac|fee.*(low|less)|price.*low", re.IGNORECASE)
-_NO_FUNDS = re.compile(r"insufficient.?funds|enough funds", re.IGNORECASE)
+_BROADCAST_ROUNDS = 9  # With the backoff between them, they take 25 seconds: two of Ethereum's blocks.
 
 log = logging.getLogger(__name__)
 
@@ -50,14 +51,14 @@ class Receipt:
 
 
 class Attempt(NamedTuple):
-    """A nonce, and every hash under which one call may have been sent with it."""
+    """A call's nonce, and the hash of every transaction that may have been sent for it."""
 
     nonce: int
     transactions: tuple[str, ...]
 
 
 class Offer(NamedTuple):
-    """`gas` has a margin, and `least_gas` none. `surcharge` is the fee for data, spread over the gas."""
+    """`least_gas` is the estimate, and `gas` adds a margin. `surcharge` is a rollup's data fee per unit of gas."""
 
     gas: int
     least_gas: int
@@ -84,7 +85,7 @@ def unfunded(address: str) -> ChainError:
 
 
 def pauses() -> Iterator[None]:
-    """Yields at once, and then after ever longer sleeps."""
+    """For polling: yields at once, and then after sleeps that double up to 2 seconds."""
     pause = 0.01
     while True:
         yield
@@ -94,7 +95,11 @@ def pauses() -> Iterator[None]:
 
 @dataclass
 class Delivery:
-    """`sent` has each hash that may have reached the chain. Once it has any, no error goes without them."""
+    """Gets one call mined under one nonce.
+
+    `sent` has the hash of each transaction that may have reached the chain. Once it has any, every failure is raised
+    as `Unconfirmed`. `may_replace` allows outbidding an unknown transaction of the wallet's that has the same nonce.
+    """
 
     rpc: Rpc
     wallet: Wallet
@@ -134,7 +139,7 @@ class Delivery:
             try:
                 accepted = self._broadcast(sign(self.wallet, self.rpc.chain_id, call, self.nonce, gas, fees))
             except Refused as refusal:
-                short = _NO_FUNDS.search(str(refusal))
+                short = classify(refusal) is BroadcastError.NO_FUNDS
                 if gas > offer.least_gas and (short or isinstance(refusal, TooBig)):
                     gas = offer.least_gas
                     continue
@@ -145,8 +150,8 @@ class Delivery:
                 if receipt := self._await():
                     return receipt
                 log.warning("Transaction %s is not in a block yet.", self.sent[-1])
-                self.rpc.rotate()  # The endpoint may have kept it to itself.
-                if self.may_replace and self._first_free() < self.nonce:  # No fee would get it past the gap.
+                self.rpc.rotate()  # The endpoint may not have passed it on.
+                if self.may_replace and self._first_free() < self.nonce:  # No fee helps after a gap in nonces.
                     raise Unavailable(f"{self.rpc.label} no longer has an earlier transaction of this wallet's.")
                 with suppress(ChainError):
                     higher = higher.at_least(market_fees(self.rpc, offer.cap, offer.surcharge))
@@ -160,43 +165,59 @@ class Delivery:
         )
 
     def _broadcast(self, raw: bytes) -> bool:
-        """False if the offer is too low, as when it must outbid a transaction sent before a crash."""
-        transaction, before = f"0x{keccak(raw).hex()}", self.sent
-        self.sent = list(dict.fromkeys([*before, transaction]))
+        """False if the fee is too low, as when it must outbid a transaction sent before a crash.
+
+        Sending the same bytes again is always safe, so an unclear or passing error is retried with a backoff.
+        """
+        transaction, earlier = f"0x{keccak(raw).hex()}", self.sent
+        self.sent = list(dict.fromkeys([*earlier, transaction]))
         if self.record:
             self.record(Attempt(self.nonce, tuple(self.sent)))
-        tries = 3 * len(self.rpc.endpoints)
-        while True:
+        started, may_have_arrived = time.monotonic(), False
+        for tries in count(1):
             try:
                 self.rpc.attempt("eth_sendRawTransaction", f"0x{raw.hex()}")
                 return True
-            except (Refused, Reverted, Unavailable) as error:
-                # An answer may be lost after the transaction arrived, and "already known" has many wordings.
-                # Hardhat even answers with the revert of a transaction that it has mined.
-                if self.rpc.optional("eth_getTransactionByHash", transaction) or self._is_spent():
-                    return True
-                tries -= 1
-                if isinstance(error, Unavailable):
-                    before = self.sent  # Whatever is said from now on, it may have arrived.
-                elif "known" in str(error).lower() and "unknown" not in str(error).lower():
-                    return True
-                elif not tries or isinstance(error, TooBig | Reverted) or _TOO_CHEAP.search(str(error)):
-                    self.sent = before
-                    return self._turned_down(error)
-                else:
-                    self.rpc.rotate()
-                if not tries:
-                    raise
+            except (Refused, Reverted, Unavailable) as raised:
+                error, kind = raised, classify(raised)
+            if kind is BroadcastError.ALREADY_KNOWN or self._has_arrived(transaction):
+                return True
+            may_have_arrived |= kind is BroadcastError.IN_DOUBT
+            rounds, partial_round = divmod(tries, len(self.rpc.endpoints))
+            if not self._should_retry(kind, rounds, time.monotonic() - started):
+                break
+            if isinstance(error, Refused):  # Any other failure has moved on to the next endpoint already.
+                self.rpc.rotate()
+            if not partial_round:
+                time.sleep(backoff(min(rounds, _BROADCAST_ROUNDS - 1) - 1))
+        if not may_have_arrived:
+            self.sent = earlier
+        return self._not_taken(error, kind)
 
-    def _turned_down(self, error: ChainError) -> bool:
-        if not (self.may_replace or self.sent) and "replac" in str(error).lower():
-            raise self._taken() from None
-        if isinstance(error, TooBig | Reverted) or not _TOO_CHEAP.search(str(error)):
-            raise error
-        return False
+    def _has_arrived(self, transaction: str) -> bool:
+        """An error proves little: Hardhat even answers with the revert of a transaction that it has mined."""
+        return bool(self.rpc.optional("eth_getTransactionByHash", transaction)) or self._is_spent()
+
+    def _should_retry(self, kind: BroadcastError, rounds: int, waited: float) -> bool:
+        """A round asks each endpoint once."""
+        if kind is BroadcastError.POOL_BUSY:
+            return rounds < _BROADCAST_ROUNDS or waited < self.patience
+        if kind is BroadcastError.IN_DOUBT:
+            return rounds < _BROADCAST_ROUNDS
+        return kind in (BroadcastError.FORBIDDEN, BroadcastError.NO_FUNDS) and rounds < 3
+
+    def _not_taken(self, error: ChainError, kind: BroadcastError) -> bool:
+        """False if a higher fee may help. Otherwise it raises."""
+        if kind is BroadcastError.NONCE_OCCUPIED and not (self.may_replace or self.sent):
+            raise self._taken()
+        if kind in (BroadcastError.NONCE_OCCUPIED, BroadcastError.UNDERPRICED):
+            return False
+        if kind is BroadcastError.IN_DOUBT:
+            raise Unavailable(str(error).replace("refused the request", "answered", 1))
+        raise error
 
     def _await(self) -> Receipt | None:
-        """None if the nonce is still free when patience ends."""
+        """Polls for a receipt. None if the nonce is still unused after `patience` seconds."""
         started, looks = time.monotonic(), _LOOKS_AFTER_SPENT
         for _ in pauses():
             found = self._look()
@@ -214,7 +235,7 @@ class Delivery:
         raise self._taken()
 
     def _look(self) -> Receipt | ChainError | None:
-        """A receipt whose block can be read, or else the reason why there may be one that cannot be had yet."""
+        """A receipt whose block can be read; or the error that may be hiding one; or None if there is none."""
         doubt: ChainError | None = None
         for transaction in self.sent:
             try:

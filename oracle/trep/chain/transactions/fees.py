@@ -18,7 +18,7 @@ _ENVELOPE = bytes(range(1, 61))  # Stands for a transaction's other fields.
 
 @dataclass(frozen=True)
 class Fees:
-    """In wei a unit of gas. A chain with no base fee has no tip."""
+    """The maximum fee and the priority fee, in wei per unit of gas. On a chain with no base fee, `tip` is None."""
 
     most: int
     tip: int | None
@@ -29,7 +29,7 @@ class Fees:
         return {"maxFeePerGas": self.most, "maxPriorityFeePerGas": self.tip}
 
     def raised(self, cap: int) -> "Fees":
-        """A quarter more of both, as far as the cap allows."""
+        """Both fees raised by 25%, up to the cap."""
         most = min(self.most + self.most // 4 + 1, cap)
         return Fees(most, None if self.tip is None else min(self.tip + self.tip // 4 + 1, most))
 
@@ -37,12 +37,12 @@ class Fees:
         return Fees(max(self.most, other.most), None if self.tip is None else max(self.tip, other.tip or 0))
 
     def can_replace(self, other: "Fees") -> bool:
-        """Nodes want a tenth more."""
+        """Nodes accept a replacement transaction only if it pays 10% more."""
         return self.most > other.most and self.most * 10 >= other.most * 11
 
 
 def market_fees(rpc: Rpc, cap: int, surcharge: int = 0) -> Fees:
-    """`surcharge` is the fee for data, spread over the gas. It takes its share of the cap."""
+    """`surcharge` is a rollup's data fee per unit of gas. It counts against the cap."""
     base = (rpc.request("eth_getBlockByNumber", "latest", False) or {}).get("baseFeePerGas")
     price = rpc.quantity("eth_gasPrice") if base is None else int(base, 16)
     if price + surcharge > cap:

@@ -1,4 +1,4 @@
-"""The steps of work that takes several transactions. Each is noted before it is sent, so none is done twice."""
+"""A write-ahead log for work of several transactions. Each is recorded before it is sent, so none is sent twice."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -25,7 +25,7 @@ class Logbook:
         self._save = save
 
     def recall(self, name: str, first: Callable[[], Fact]) -> Fact:
-        """What `first` gave in the run that began the work."""
+        """Calls `first` and records its result. A resumed run gets the recorded result instead."""
         if name not in self.facts:
             self.note(name, first())
         fact: Fact = self.facts[name]

@@ -1,4 +1,4 @@
-"""Sends one transaction at a time: simulates it, prices it, and has it delivered."""
+"""Sends one transaction at a time: simulates it, sets its gas and fees, and waits until it is mined."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -20,7 +20,7 @@ __all__ = ["DEFAULT_MAX_FEE", "Attempt", "Receipt", "Sender", "sign"]
 
 DEFAULT_MAX_FEE = 200 * GWEI
 
-_USUAL_GAS_CAP = 2**24  # On Ethereum, the most for one transaction (EIP-7825). An estimate above it proves another.
+_USUAL_GAS_CAP = 2**24  # Ethereum's limit for a transaction (EIP-7825). A higher estimate shows a higher limit.
 _BATCH_GAS = 15_000_000
 _BATCH_BYTES = 90_000  # Nodes refuse a transaction above 128 kB, and some sequencers less.
 
@@ -29,7 +29,7 @@ Item = TypeVar("Item")
 
 @dataclass
 class Sender:
-    """`patience` is the seconds to wait for a block before offering more.
+    """`patience` is the seconds to wait for a block before replacing the transaction with a higher fee.
 
     An `exclusive` sender is its key's only user. It always takes the first nonce not yet in a block, so whatever it
     sent before a crash is replaced and never repeated. Any other sender queues behind its wallet's transactions.
@@ -73,7 +73,7 @@ class Sender:
             receipt = replace(delivery, nonce=earlier.nonce, sent=[*earlier.transactions]).outcome()
             if receipt and receipt.succeeded:
                 return receipt
-        elif earlier and earlier.nonce <= self._nonce("pending"):  # Past a gap, it would never be mined.
+        elif earlier and earlier.nonce <= self._nonce("pending"):  # After a gap in nonces, it would never be mined.
             delivery = replace(delivery, nonce=earlier.nonce, sent=[*earlier.transactions])
         return self._deliver(delivery, call, self._estimate(call, block), spare_gas)
 
@@ -91,7 +91,7 @@ class Sender:
                 most = len(batch) // 2
 
     def wait_for_pending(self) -> None:
-        """Returns once the wallet has no transaction outside the blocks that can be read."""
+        """Returns once every transaction that the wallet has sent is mined."""
         deadline = time.monotonic() + self.patience
         for _ in pauses():
             if self._nonce("pending") <= (nonce := self._nonce("latest")):
@@ -103,7 +103,8 @@ class Sender:
                 )
 
     def _begin(self, earlier: Attempt | None, record: Callable[[Attempt], None] | None) -> tuple[str, Delivery]:
-        # All at one block: either the earlier transaction shows in the simulation, or this one takes its nonce.
+        # The nonce and the simulation are read at the same block. So an earlier transaction is either mined and
+        # shows in the simulation, or is not and gets replaced.
         block = hex(self.rpc.quantity("eth_blockNumber")) if self.exclusive or earlier else "latest"
         nonce = self._nonce(block if self.exclusive else "pending")
         return block, Delivery(self.rpc, self.wallet, nonce, self.patience, [], self.exclusive, record)
@@ -112,7 +113,7 @@ class Sender:
         return Simulation(self.rpc, call, self.address, block).run().gas()
 
     def _send_if_small(self, call: Call) -> Receipt | None:
-        """A batch that fills a whole block would wait long for one, so it may have half."""
+        """None if the batch is too big. It may use half a block's gas, since a bigger one would wait long for room."""
         if len(call.data) > _BATCH_BYTES:
             return None
         block, delivery = self._begin(None, None)

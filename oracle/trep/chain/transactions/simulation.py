@@ -9,10 +9,12 @@ from trep.chain.errors import Refused, Reverted, TooBig, Unavailable
 from trep.chain.rpc.connection import Rpc
 
 _GAS_STEP = 10_000
+_NO_CONTRACT = "0x" + "de" * 20
+_RETURN_TIMESTAMP = "0x4260005260206000f3"
 
 
 class Simulation:
-    """On the state of `block`, which is the latest or the number that it has just had."""
+    """Runs on the state of `block`: "latest", or the latest block's number if other reads must match it."""
 
     def __init__(self, rpc: Rpc, call: Call, sender: str | None = None, block: str = "latest") -> None:
         self._rpc = rpc
@@ -50,7 +52,7 @@ class Simulation:
                 if self._rpc.simulator == "hardhat":
                     return self._gas_by_trial()
                 raise
-        # Many nodes take a time for a call and not for an estimate. Some refuse it, and some pass over it.
+        # Many nodes take a time for a call and not for an estimate. Some refuse it, and some ignore it.
         with suppress(Reverted, TypeError, ValueError):
             return int(self._rpc.optional("eth_estimateGas", self._fields, *self._state), 16)
         return self._gas_by_trial()
@@ -62,12 +64,15 @@ class Simulation:
             return ["latest"]
         timed = [block, {}, {"time": hex(now)}]
         if self._rpc.simulator != "hardhat":
-            told = self._rpc.optional("eth_call", {"data": "0x4260005260206000f3"}, *timed)  # Returns TIMESTAMP.
+            # Some nodes ignore the time, so it is read back. The code is an override, as not all may create contracts.
+            code = {_NO_CONTRACT: {"code": _RETURN_TIMESTAMP}}
+            told = self._rpc.optional("eth_call", {"to": _NO_CONTRACT}, block, code, timed[2])
             if told == f"0x{now:064x}":
                 return timed
         return ["pending"]
 
     def _gas_by_trial(self) -> int:
+        """A binary search with `eth_call`, for the least gas with which the call passes."""
         low, high = 0, _GAS_STEP * 16
         while not self._passes(high):
             if high > block_gas_limit(self._rpc):
@@ -77,8 +82,7 @@ class Simulation:
             middle = (low + high) // 2
             low, high = (low, middle) if self._passes(middle) else (middle, high)
         # A call leaves out the gas that Arbitrum charges for data. Sending the same bytes to no contract shows it.
-        plain = self._fields | {"to": self._fields.get("from", "0x" + "de" * 20)}
-        return high + self._rpc.quantity("eth_estimateGas", plain)
+        return high + self._rpc.quantity("eth_estimateGas", self._fields | {"to": _NO_CONTRACT})
 
     def _passes(self, gas: int) -> bool:
         try:

@@ -84,7 +84,7 @@ def relay(
     if files:
         if any(context.params[name] != getattr(Limits, name) for name in ("budget", "per_member", "max_entries")):
             raise Malformed("--budget, --per-member and --max-entries need --port; files are sent whole.")
-        _send_files(files, deployment, rpc, keystore, wallet, cap, as_json)
+        _send_files(files, deployment, rpc, keystore, wallet, cap, timeout, replace_after, as_json)
         return
 
     from trep.chain.deployment import Deployment
@@ -125,6 +125,8 @@ def _send_files(
     keystore: str | None,
     wallet: int | None,
     cap: int,
+    timeout: float,
+    replace_after: float,
     as_json: bool,
 ) -> None:
     from trep.cli.session import signing_session
@@ -133,9 +135,9 @@ def _send_files(
 
     found = [message for file in files for message in read_messages(file, note)]
     readable = [place for place, message in enumerate(found) if not message.fault]
-    with signing_session(deployment, rpc, keystore, wallet) as session:
+    with signing_session(deployment, rpc, keystore, wallet, timeout) as session:
         client = Client(session)
-        session.sender.max_fee = cap
+        session.sender.max_fee, session.sender.patience = cap, replace_after
         result = client.relay([found[place].fields for place in readable])
 
     reasons = {readable[place]: reason for place, reason in result.failed.items()}

@@ -30,6 +30,7 @@ from trep.client.unfinished import logbook_at, path_of
 from trep.errors import InputError, Malformed
 from trep.files.writing import require_writable, write_text
 from trep.progress import Progress
+from trep.small_files import holds
 
 DEVELOPMENT_TOKEN = "dev"
 
@@ -51,7 +52,7 @@ def deploy(sender: Sender, terms: Terms, path: Path, force: bool, progress: Prog
     # The journal goes beside the deployment file, where it is visible, unless that path is a device.
     record = path_of(work) if path.exists() and not path.is_file() else path.with_name(f"{path.name}.unfinished")
     with logbook_at(record, work) as book:
-        ours = path.is_file() and path.read_bytes() == str(book.facts.get("wrote")).encode()
+        ours = holds(path, str(book.facts.get("wrote")))
         if path.exists() and not (force or ours):
             raise InputError(f"{path} exists; name another file with --deployment, or replace it with --force.")
         if _is_stale(book, rpc):

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from trep.chain.contracts.base import Call
 from trep.chain.network import Network
+from trep.chain.transfers import received
 from trep.client.results import Amount, Claimed
 from trep.client.session import Session, text_of
 from trep.client.unfinished import unfinished
@@ -59,10 +60,12 @@ def _pay(session: Session, epoch: int, owed: list[tuple[Claim, int]]) -> Claimed
     distributor = session.network.distributor
 
     def call(batch: Sequence[Claim]) -> Call:
-        return distributor.claim_many(batch) if len(batch) > 1 else distributor.claim(*batch[0])
+        return distributor.claim_many(batch) if len(owed) > 1 else distributor.claim(*batch[0])
 
     receipts = session.send_batches("Claiming", [claim for claim, _ in owed], call, _BATCH)
-    claimed = {address_of(claim.account): Amount(amount) for claim, amount in owed}
+    # Anyone may have claimed for an account meanwhile, so the receipts say what this run paid.
+    paid = received(session.network.token, receipts)
+    claimed = {address_of(claim.account): Amount(paid[claim.account]) for claim, _ in owed if claim.account in paid}
     return Claimed(epoch, claimed, sum(receipt.gas for receipt in receipts))
 
 

@@ -42,13 +42,16 @@ def approvals(network: Network, address: str, amount: int) -> list[int]:
 
 def unstake(session: Session, amount: int | None) -> Unstaked:
     network, sender = session.network, session.sender
-    before = stake_of(network, sender.address)
-    amount = before.staked if amount is None else whole(amount, "A stake")
-    if not before.staked or amount > before.staked:
-        raise InputError(f"{sender.address} has {from_units(before.staked, before.decimals)} {before.symbol} staked.")
-    receipt = sender.send(network.stake_registry.unstake(amount))
-    after = stake_of(network, sender.address)
-    return Unstaked(after.staked, after.leaving, after.free_from, receipt.transaction)
+    with unfinished(session, "unstake", "all" if amount is None else whole(amount, "A stake")) as book:
+        if "unstake" not in book.steps:
+            before = stake_of(network, sender.address)
+            if not before.staked or (amount or 0) > before.staked:
+                staked = from_units(before.staked, before.decimals)
+                raise InputError(f"{sender.address} has {staked} {before.symbol} staked.")
+            book.note("amount", before.staked if amount is None else amount)
+        receipt = book.send(sender, "unstake", network.stake_registry.unstake(book.facts["amount"]))
+        after = stake_of(network, sender.address)
+        return Unstaked(after.staked, after.leaving, after.free_from, receipt.transaction)
 
 
 def withdraw_stake(session: Session) -> Withdrawn:
