@@ -7,7 +7,7 @@ from eth_abi.abi import decode
 from eth_abi.exceptions import DecodingError
 from eth_account.messages import encode_typed_data
 from eth_keys.datatypes import Signature
-from eth_keys.exceptions import BadSignature, ValidationError
+from eth_keys.exceptions import BadSignature
 
 from trep.chain.artifact import keccak
 from trep.chain.moves import SignedMove
@@ -32,7 +32,7 @@ def signed_by_key(signed: SignedMove, digest: bytes) -> bool:
         return False
     r, s = int.from_bytes(signature[:32]), int.from_bytes(signature[32:64])
     if 0 < r < _ORDER and 0 < s <= _ORDER // 2:
-        with suppress(BadSignature, ValidationError):
+        with suppress(BadSignature):
             key = Signature(vrs=(signature[64] - 27, r, s)).recover_public_key_from_msg_hash(digest)
             return key.to_checksum_address() == signed.user
     return False
