@@ -16,6 +16,7 @@ NAMES = (
     "chain",
     "reading",
     "backtest",
+    "forecast",
     "gas",
     "probes",
 )

@@ -28,7 +28,7 @@ GAMES = (2000, 200), (100_000, 5)
 SERVERS, REPLACED_EVERY = 100, 40
 
 
-class _Offline(Follower):
+class OfflineFollower(Follower):
     """A follower over a pre-filled store, which needs no chain."""
 
     def __init__(self, store: Store) -> None:
@@ -50,7 +50,7 @@ def one_game(users: int, epochs: int) -> Iterator[Row]:
         with closing(Store(DEPLOYMENT, path)) as store:
 
             def history() -> int:
-                track = Track().extended(_Offline(store), epochs)
+                track = Track().extended(OfflineFollower(store), epochs)
                 falls(track, store.kept)
                 return sum(line.earned for epoch in track.epochs if (line := line_of(store.kept, epoch, 0)))
 
@@ -62,17 +62,17 @@ def one_game(users: int, epochs: int) -> Iterator[Row]:
         yield Row(f"the database, {game}", path.stat().st_size / 1e6, "without the record", size / 1e6, unit="MB")
 
 
-def events(users: int, epochs: int) -> Iterator[Event]:
+def events(users: int, epochs: int, servers: int = SERVERS) -> Iterator[Event]:
     """Each epoch has outcomes of its own, and some users take their neighbour's vector."""
-    vectors, positions = graphs.vectors(users, SERVERS), count(end_of(0) + 1)
-    for server in range(SERVERS):
+    vectors, positions = graphs.vectors(users, servers), count(end_of(0) + 1)
+    for server in range(servers):
         yield next(positions), EventKind.SERVER, 0, server, account(users + server + 1) + b"\1"
     for user in range(users):
         yield next(positions), EventKind.USER, 0, user, account(user + 1) + (1).to_bytes(8)
     for epoch in range(epochs):
         for user in range(epoch % REPLACED_EVERY, users, REPLACED_EVERY if epoch else 1):
             yield next(positions), EventKind.VECTOR, epoch, user, vectors[(user + epoch) % users]
-        words = b"".join(word.to_bytes(32) for word in pack_outcomes(graphs.outcomes(SERVERS, seed=epoch)))
+        words = b"".join(word.to_bytes(32) for word in pack_outcomes(graphs.outcomes(servers, seed=epoch)))
         yield next(positions), EventKind.OUTCOMES, epoch + 1, 0, words
 
 
