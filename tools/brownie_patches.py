@@ -1,4 +1,4 @@
-"""Mends Brownie for this toolchain. Importing the module applies the patches."""
+"""Monkeypatches Brownie for this toolchain. Importing the module applies the patches."""
 
 import re
 import socket
@@ -41,7 +41,7 @@ def _mine(timestamp: int | None = None) -> None:
 
 
 def _verify_with_immutables(address: str, expected: str, language: str) -> Any:
-    """Fill in the holes left for `immutable` values, or Brownie drops the contract's coverage without a word."""
+    """Fills in the placeholders for `immutable` values. Otherwise Brownie silently drops the contract's coverage."""
     actual, hole = web3.eth.get_code(address).hex().removeprefix("0x"), "7f" + "00" * 32
     filled = re.sub(hole, lambda match: actual[match.start() : match.end()], expected.removeprefix("0x"))
     return _verify_deployed_code(address, filled, language)

@@ -133,5 +133,5 @@ def cached_store(deployment: Deployment, suffix: str = "") -> Store:
     except DatabaseInUse:
         pass
     except (TrepError, OSError):
-        log.warning("The cache %s cannot be used, so the whole game is read again. Delete it to mend that.", path)
+        log.warning("The cache %s cannot be used, so the whole game is read again. Delete it to fix that.", path)
     return Store(deployment)

@@ -87,4 +87,4 @@ async def _from_own_page(request: Request) -> None:
     """Blocks cross-site requests (by the Origin header) and DNS rebinding (by the Host header)."""
     host = request.headers.get("host", "")
     if host.partition(":")[0] not in _LOOPBACK_NAMES or request.headers.get("origin") not in (None, f"http://{host}"):
-        raise HTTPException(403, "The demo takes orders only from its own page, at 127.0.0.1 or localhost.")
+        raise HTTPException(403, "The demo accepts requests only from its own page, at 127.0.0.1 or localhost.")

@@ -121,7 +121,9 @@ def decode(data: bytes, origin: Origin) -> str:
             raise origin.error(line, f"this is not valid {marked.upper()}; save the file again as UTF-8") from error
         text = _decode_code_page(data, error.start, line, origin)
     if "\0" in text:
-        raise origin.error(_line_after(text[: text.index("\0")]), "a NUL byte is no part of a text table; remove it")
+        raise origin.error(
+            _line_after(text[: text.index("\0")]), "a NUL byte does not belong in a text table; remove it"
+        )
     # Files that were joined end to end have byte-order marks in the middle.
     return _with_line_feeds(text).replace("\ufeff", "")
 

@@ -120,7 +120,7 @@ def _check_no_owner(table: Table, owners: Collection[str]) -> None:
     for at, cells in table.ignored.items():
         if len(set(cells)) > 1 and any(without_prefix(cell).lower() in spellings for cell in cells):
             remedy = f"give --column from={at + 1} if it does, or --column from={NONE}"
-            table.origin.guess(None, f"column {at + 1} may say whose each row is", "every row was taken", remedy)
+            table.origin.guess(None, f"column {at + 1} may name each row's endorser", "every row was taken", remedy)
 
 
 def _by_id(table: Table, ids: Cells[str], values: Iterable[Value], plural: str) -> dict[str, Value]:

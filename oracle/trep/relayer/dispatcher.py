@@ -144,7 +144,7 @@ class Dispatcher:
             self._most = max(len(batch.moves) // 2, 1)
             if len(batch.moves) == 1:
                 self._give_up(batch.moves[0], "failed", "The chain does not take a transaction that holds it.")
-            log.warning("A batch of %d moves did not go. %s", len(batch.moves), error)
+            log.warning("A batch of %d moves failed. %s", len(batch.moves), error)
             return
         transaction, gas = sender.receipts[-1].transaction, sum(receipt.gas for receipt in sender.receipts)
         self._store.finish_batch(batch, reasons, transaction, gas)

@@ -1,4 +1,4 @@
-"""What only a development chain allows: moving its clock, making money, and sending for thousands of wallets."""
+"""Development chains only: moving the clock, funding accounts, and sending for thousands of wallets."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -57,7 +57,7 @@ def send_all(
 
 @contextmanager
 def _mining_by_hand(rpc: Rpc) -> Iterator[None]:
-    """Anvil's automine falls behind a flood, and then mines thousands of empty blocks before the next transaction."""
+    """Turns off Anvil's automine, which lags behind bulk sends and then mines thousands of empty blocks."""
     automatic = rpc.client == "anvil" and rpc.request("anvil_getAutomine")
     if automatic:
         rpc.request("evm_setAutomine", False)

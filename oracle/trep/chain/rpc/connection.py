@@ -55,7 +55,7 @@ class Rpc:
         return next((name for name in _DEVELOPMENT_CLIENTS if version.startswith(name)), "")
 
     def connect(self, expected: int | None = None) -> int:
-        """Checks each endpoint's chain id. One that is down or on another chain is skipped, and checked again later."""
+        """Checks each endpoint's chain id. One that is down, or on another chain, is skipped until that changes."""
         self._chain_id = expected
         strays = []
         for endpoint in self.endpoints:

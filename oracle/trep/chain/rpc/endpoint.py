@@ -20,7 +20,7 @@ from trep.errors import InputError
 FIRST_REST = 0.1
 
 _LONGEST_REST = 300.0
-_LONGEST_WAIT = 30.0  # When no other endpoint is left, a rest is cut to this.
+_LONGEST_WAIT = 30.0  # The longest backoff when no other endpoint is available.
 _GATEWAY_FAILURES = 502, 504  # No node has answered, though the body may be a JSON-RPC error.
 _RATE_LIMIT = re.compile(r"rate.?limit|too many requests|request rate", re.IGNORECASE)
 _TOO_BIG = re.compile(
@@ -79,7 +79,7 @@ class Endpoint:
         return max(0, self._resting_until - time.monotonic())
 
     def clock(self) -> float:
-        """The time of day by the endpoint's last answer, or by this machine if that bore no date."""
+        """The current time, from the `Date` header of the last response, or else from this machine's clock."""
         if self._date:
             date, heard = self._date
             with suppress(ValueError):

@@ -26,7 +26,7 @@ class LogsPruned(Refused):
 
 
 class LogReader:
-    """Providers limit blocks, logs or bytes, each in its own words. So any refusal halves the range of blocks."""
+    """Reads logs in adaptive ranges. Providers' limit errors are not standard, so any refusal halves the range."""
 
     def __init__(self, rpc: Rpc, addresses: Sequence[str], topics: Sequence[Sequence[str]]) -> None:
         self._rpc = rpc
@@ -73,7 +73,7 @@ class LogReader:
         return self._matching(logs, number, number)
 
     def look(self, number: int) -> list[Log] | None:
-        """One block's logs as the present endpoint gives them when it is asked once, or None if it refuses."""
+        """One block's logs from the current endpoint, with no retries. None if it refuses."""
         try:
             return self._matching(self._rpc.attempt(*self._query(number, number)), number, number)
         except Refused:

@@ -85,11 +85,11 @@ def _store(slots: int) -> bytes:
 
 
 def _create(size: int) -> bytes:
-    """CREATE a contract of `size` zeros. If that fails, MLOAD from so far off that the gas runs out."""
+    """CREATE a contract of `size` zeros. If that fails, MLOAD from an offset so large that the gas runs out."""
     return bytes.fromhex(f"6561{size:04x}6000f3600052 6006601a6000f0 1563ffffffff025150")
 
 
 def _burn(gas: int) -> bytes:
-    """MLOAD from so far off that growing the memory costs `gas`: w words cost 3w + w²/512."""
+    """MLOAD from an offset at which memory expansion costs `gas`: w words cost 3w + w²/512."""
     words = isqrt(768**2 + 512 * gas) - 768
     return bytes.fromhex(f"63{32 * words:08x}5150")

@@ -36,7 +36,7 @@ class Logbook:
         self._save(self)
 
     def send(self, sender: Sender, step: str, call: Call) -> Receipt:
-        """The receipt of the one transaction that does this step, whichever run sent it."""
+        """Sends a step's transaction, unless an earlier run already did, and returns its receipt."""
 
         def record(attempt: Attempt) -> None:
             self.steps[step] = attempt

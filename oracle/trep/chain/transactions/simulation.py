@@ -52,7 +52,7 @@ class Simulation:
                 if self._rpc.simulator == "hardhat":
                     return self._gas_by_trial()
                 raise
-        # Many nodes take a time for a call and not for an estimate. Some refuse it, and some ignore it.
+        # Many nodes support a time override for `eth_call`, but refuse or ignore it for estimates.
         with suppress(Reverted, TypeError, ValueError):
             return int(self._rpc.optional("eth_estimateGas", self._fields, *self._state), 16)
         return self._gas_by_trial()

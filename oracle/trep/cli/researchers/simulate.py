@@ -68,7 +68,7 @@ def simulate(
         ("--epochs", epochs, on_chain, "with --on-chain"),
     ):
         if given is not None and not allowed:
-            raise Malformed(f"{option} has a meaning only {place}.")
+            raise Malformed(f"{option} applies only {place}.")
 
     rng = np.random.default_rng(seed)
     true = _numbers(trust, "--trust")

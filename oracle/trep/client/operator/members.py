@@ -35,7 +35,7 @@ def register(session: Session, users: Members, servers: Members) -> Registered:
     }
     renaming = _renaming(wanted, joining, directory)
     if skipped := sum(len(wanted[role]) - len(joining[role]) - len(renaming[role]) for role in wanted):
-        log.info("Passed over %d that were already registered.", skipped)
+        log.info("Skipped %d that were already registered.", skipped)
 
     if joining["server"]:
         _warn_of_capacity(session, directory, joining["server"])
@@ -65,7 +65,7 @@ def remove(session: Session, users: Collection[str], servers: Collection[str]) -
     present = {"user": directory.users, "server": directory.servers}
     leaving = {role: [address_of(who) for who in wanted[role] if who in present[role]] for role in wanted}
     if skipped := sum(len(wanted[role]) - len(leaving[role]) for role in wanted):
-        log.info("Passed over %d that were not registered.", skipped)
+        log.info("Skipped %d that were not registered.", skipped)
     for role, addresses in leaving.items():
         remove_members(session, role, addresses)
     return Registered(leaving["user"], leaving["server"], session.network.epoch() + 1, [])

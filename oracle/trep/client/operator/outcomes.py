@@ -38,7 +38,7 @@ def _open_epoch(network: Network, epoch: int | None, panel: PanelContract | None
         raise InputError("Nothing counts in epoch 0, so it has no outcomes; report from epoch 1 on.")
     last = current - 1
     if epoch is None and network.game.last_played() < last and not (panel and reporter in panel.ballots([last])[0]):
-        skipping = "pass it over" if panel else "leave it void"
+        skipping = "skip it" if panel else "leave it void"
         raise InputError(f"Epoch {last} has no outcomes; give --epoch {last}, or --epoch {current} to {skipping}.")
     if epoch is not None and not max(earliest - 1, 1) <= whole(epoch, "An epoch") <= current:
         raise InputError(f"It is epoch {current}, and outcomes are due during their epoch or the next.")

@@ -27,7 +27,7 @@ def stake(session: Session, amount: int) -> Staked:
 
 
 def approvals(network: Network, address: str, amount: int) -> list[int]:
-    """The allowances to set, in turn, before a stake. It cannot be simulated until then, so it is checked here."""
+    """The ERC-20 allowances to set before staking. Also validates the stake, which cannot be simulated until then."""
     token, registry, stake = network.stake_token, network.stake_registry, stake_of(network, address)
     if not amount:
         raise InputError("The amount must be above zero.")
@@ -36,7 +36,7 @@ def approvals(network: Network, address: str, amount: int) -> list[int]:
     if stake.staked + amount < (unit := registry.stake_unit):
         raise InputError(f"A stake must be at least {from_units(unit, stake.decimals)} {stake.symbol}.")
     allowance = token.allowance(address, registry.address)
-    # Some tokens refuse to change one allowance straight into another.
+    # Some tokens, such as USDT, require the allowance to be reset to 0 first.
     return [] if allowance >= amount else [0, amount] if allowance else [amount]
 
 

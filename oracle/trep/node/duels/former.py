@@ -56,7 +56,7 @@ class FormerReferees:
                 if time.monotonic() - started > _SEARCH_SECONDS:
                     break
         except LogsPruned as pruned:
-            log.warning("The search for former referees passes over the pruned blocks. %s", pruned)
+            log.warning("The search for former referees skips the pruned blocks. %s", pruned)
             first = pruned.first_kept
         except ChainError as error:
             log.info("The search for former referees will go on later. %s", error)

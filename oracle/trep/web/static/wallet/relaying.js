@@ -73,5 +73,5 @@ async function landing(user, { id, nonce }) {
     if (move?.reason) throw new Error(`The relayer took your move and could not send it. ${move.reason}`);
     await sleep(POLL);
   }
-  throw new Error("The relayer took your move, which is not in a block yet; it may be until this epoch ends.");
+  throw new Error("The relayer took your move, which is not in a block yet; it has until this epoch ends.");
 }
