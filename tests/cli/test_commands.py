@@ -93,6 +93,18 @@ def test_deploying_shows_what_it_fixed_for_good(trep, anvil):
     assert [fields[name] for name in ("epoch_length", "reveal_length", "reward")] == [7200, 1800, str(5 * 10**17)]
 
 
+def test_deploying_sets_apart_the_terms_that_can_change_and_warns_of_an_even_panel(trep, anvil):
+    def deploy(members):
+        panel = [word for number in range(1, members + 1) for word in ("--reporter", number)]
+        return trep("deploy", "--rpc", anvil, "--disputes", *panel, "--wallet", 0, "--force")
+
+    even = deploy(4)
+    fixed, _, changing = even.stdout.partition("Fixed for good")[2].partition("The arbiter's terms")
+    assert all(term in changing and term not in fixed for term in ("challenge window", "bond", "clock"))
+    assert "as few as 2 of its members can fail every server" in even.stderr
+    assert "fail every server" not in deploy(3).stderr
+
+
 def test_status_shows_votes_that_are_short_of_a_quorum(trep, anvil):
     trep("deploy", "--rpc", anvil, "--oracle", 1, "--oracle", 2, "--oracle", 3, "--wallet", 0)
     trep("register", "--server", "s1=4", "--wallet", 0)

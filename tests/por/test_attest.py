@@ -86,6 +86,17 @@ def test_with_no_block_it_waits_for_half_of_the_slot_and_then_says_so(voting, tm
         assert server.run_pass(state).digest == NO_BLOCK
 
 
+def test_a_stalled_chain_does_not_make_it_give_up_on_the_block(voting, tmp_path, monkeypatch):
+    state = voting.por.state()
+    monkeypatch.setattr(voting.rpc, "simulator", "")  # As a public chain, whose blocks go on from their old time.
+    monkeypatch.setattr(voting.rpc, "clock", lambda: state.deadline + 60)
+    with closing(Journal(tmp_path / "journal.db")) as journal:
+        digests = iter([None, A])
+        server = attester(voting, voting.order[0], journal, lambda *_: next(digests))
+        assert server.run_pass(state) is None
+        assert server.run_pass(state).digest == A
+
+
 def test_heartbeats_certify_the_slots_of_the_seated_committee(running, trep):
     for member in running.por.state().committee[:3]:
         assert "slot 0 of attempt 2" in trep("attest", "--once", "--wallet", wallet_of(running, member)).stdout

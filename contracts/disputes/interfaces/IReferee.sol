@@ -54,8 +54,8 @@ struct Contest {
     uint32 live;
 }
 
-/// @notice One side's assertion that `states[i]` is the machine's state after `first + i * stride` steps. Stretch i runs
-/// from `states[i]` to `states[i + 1]`. The other side has accepted the first state and denied the last.
+/// @notice One side's assertion that `states[i]` is the machine's state after `first + i * stride` steps. Stretch i
+/// runs from `states[i]` to `states[i + 1]`. The other side has accepted the first state and denied the last.
 struct Claim {
     uint64 first;
     uint64 stride;
@@ -160,8 +160,8 @@ interface IReferee {
     /// @notice The time that each side has for all its moves in one duel.
     function CLOCK() external view returns (Duration);
 
-    /// @notice How long entry stays open after a contest's parent became final, so that a bond from the parent's contest
-    /// can be collected and used again. It is the challenge window or half an epoch, whichever is shorter.
+    /// @notice How long entry stays open after a contest's parent became final, so that a bond from the parent's
+    /// contest can be collected and used again. It is the challenge window or half an epoch, whichever is shorter.
     /// @dev The first released referee lacks this function and the rule. Call it to tell the two apart.
     function GRACE() external view returns (Duration);
 

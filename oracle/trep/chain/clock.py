@@ -54,9 +54,9 @@ class Payer(Protocol):
 
 @dataclass
 class _Head:
-    """An endpoint's latest block number, when it was last read, and when it was last seen to grow."""
+    """The highest block number seen, when it was last read, and when it was last seen to grow."""
 
-    number: float = math.inf
+    number: int = 0
     read_at: float = -math.inf
     grew_at: float = -math.inf
 
@@ -70,7 +70,7 @@ def read_time(rpc: Rpc, latest: Block | None = None) -> ChainTime:
     latest, head, clock = latest or rpc.block(), _heads.setdefault(rpc, _Head()), rpc.clock()
     if latest.number > head.number and clock - head.read_at <= _RECENT_SECONDS:
         head.grew_at = clock
-    head.number, head.read_at = latest.number, clock
+    head.number, head.read_at = max(latest.number, head.number), clock
     # A chain that has just made a block is not idle. If that block's time is old, the chain is catching up.
     is_mining = clock - head.grew_at <= _RECENT_SECONDS
     return ChainTime(latest.timestamp, latest.timestamp if is_mining else rpc.now(latest))

@@ -3,6 +3,8 @@
 import pytest
 
 from tests.support.arena import BOND, CLOCK, WINDOW, Arena
+from trep.chain.terms import Terms
+from trep.client.operator.referee import warn_of_short_times
 from trep.node.duels import player, traces
 from trep.node.storage.store import Store
 
@@ -127,3 +129,12 @@ def test_no_trace_of_an_unsettled_epoch_replays_the_history(anvil, monkeypatch):
     monkeypatch.setattr(store, "events", lambda *span: starts.append(span[0]) or Store.events(store, *span))
     traces.trace(follower, 3)
     assert min(starts) >= store.snapshot(up_to=2).position > 0
+
+
+@pytest.mark.parametrize(
+    ("hours", "warnings"),
+    [(24, []), (20, ["as long as a liar"]), (4, ["only one bond"]), (1, ["held up for 30m", "only one bond"])],
+)
+def test_terms_that_short_epochs_make_slow_or_unsafe_are_warned_of(caplog, hours, warnings):
+    warn_of_short_times(Terms(disputes=True, epoch_length=hours * 3600), is_development=False)
+    assert all(words in said for words, said in zip(warnings, caplog.messages, strict=True))

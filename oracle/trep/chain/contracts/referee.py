@@ -23,6 +23,7 @@ CUTS = 15
 
 _PAGE = 256
 _LIVE = 1
+_PUSH4 = b"\x63"  # The opcode with which a contract loads each of its selectors.
 _CLAIM = "(uint64,uint64,bytes32[])"
 
 
@@ -93,7 +94,7 @@ class Referee(Contract):
     """An arbiter under which anyone may propose a report with a bond, and rival proposals fight duels."""
 
     kind: ClassVar[ArbiterKind] = ArbiterKind.REFEREE
-    _grace = 0
+    _grace: int | None = None
 
     @constructor
     def creation(self, machine: str, bond: int, window: int, clock: int, epoch: int, checkpoint: bytes) -> None: ...
@@ -138,11 +139,11 @@ class Referee(Contract):
     def grace(self) -> int:
         """The seconds for which entry stays open after a parent is final. 0 for the first released referee.
 
-        A 0 is not cached, since an endpoint's passing fault looks the same.
+        That kind is recognised by its code, since not every endpoint reports a missing function as a revert.
         """
-        if not self._grace and self.answers("GRACE"):
-            self._grace = self.read("GRACE")
-        return self._grace
+        if self._grace is None and (code := self.code()):
+            self._grace = self.read("GRACE") if _PUSH4 + self.entries["GRACE"].selector in code else 0
+        return self._grace or 0
 
     def is_referee(self) -> bool:
         """False if the address holds a key or another contract."""

@@ -143,9 +143,9 @@ def deploy(
     else:
         addresses = [(job, contract.address) for job, contract in client.contracts().items()]
         show_table(f"Deployed on chain {chain.chain_id}", ["contract", "address"], addresses)
-        show_table(
-            "Fixed for good", ["term", "value"], _in_words(client, decimals), "`trep role` shows what can change hands."
-        )
+        show_table("Fixed for good", ["term", "value"], _in_words(client, decimals))
+        changes = "The owner can change these by replacing the arbiter. `trep role` shows what else can change hands."
+        show_table("The arbiter's terms", ["term", "value"], _arbiters_terms(client.terms()), changes)
     if owner and client.roles().owners == [sender.address] != [address_in(owner, chain)]:
         note(f"{sender.address} stays the owner until the new one runs `trep role accept owner`.")
     steps = "`trep register` the members" + ", and `trep fund` the game" * bool(reward_token)
@@ -165,6 +165,11 @@ def _fields(terms: Terms) -> dict[str, object]:
     return {name: getattr(terms, name) for name in names} | amounts | referee | fund
 
 
+def _arbiters_terms(terms: Terms) -> list[tuple[str, str]]:
+    referees = [("bond", f"{from_units(terms.bond, places=18)} ETH"), ("clock", in_words(terms.clock))]
+    return [("challenge window", in_words(terms.window)), *(referees if terms.disputes else [])]
+
+
 def _in_words(client: "Client", decimals: int) -> list[tuple[str, str]]:
     terms, entry = client.terms(), "admitted by the registrar"
     if terms.stake_token:
@@ -176,8 +181,6 @@ def _in_words(client: "Client", decimals: int) -> list[tuple[str, str]]:
     pot, verb = from_units(terms.reward, decimals, decimals), "pays" if terms.reward_token else "mints"
     return [
         ("epoch length", in_words(terms.epoch_length)),
-        ("challenge window", in_words(terms.window)),
-        *([("bond", f"{from_units(terms.bond, places=18)} ETH"), ("clock", in_words(terms.clock))] * terms.disputes),
         ("reward", f"{pot} {terms.symbol} a pot; a server that performs {verb} two"),
         ("alpha", f"{terms.alpha_ppm / PPM:g}"),
         ("coin", f"{terms.name} ({terms.symbol})"),

@@ -117,22 +117,26 @@ class Player:
         ]
 
     def retire(self) -> bool:
-        """For a referee that has been replaced: collects every bond, and says whether all epochs have been seen."""
+        """For a referee that has been replaced: collects every bond. True once a look has found none left."""
         self._duels, self.bonded, self.problem, self._trace = [], 0, None, None
         last = self._follower.store.last_inputs().epoch
-        self._collect(up_to=last)
-        return bool(last >= self._network.game.last_played())
+        return not self._collect(up_to=last) and last >= self._network.game.last_played()
 
-    def _collect(self, up_to: int) -> None:
-        """Collects every payment from the epochs up to this one. A new process starts at the referee's first."""
-        if not self._sender:
-            return
+    def _collect(self, up_to: int) -> bool:
+        """Collects every payment from the epochs up to this one, and says whether any was due.
+
+        A new process starts at the referee's first epoch. An epoch is passed only once it is seen to owe nothing.
+        """
+        if not (sender := self._sender):
+            return False
         after = self.referee.start_epoch if self._collected_to is None else self._collected_to
         epochs = [result.epoch for result in self._follower.store.results(after) if result.epoch <= up_to]
-        for proposal in list(self.referee.proposals(epochs)):
-            if proposal.halves and proposal.proposer == self._sender.address:
-                self._send(Task(proposal.epoch, "collect", None, partial(self.referee.collect, proposal.id)))
-        self._collected_to = max(epochs[:-_EPOCHS_RECHECKED], default=after)
+        due = [each for each in self.referee.proposals(epochs) if each.halves and each.proposer == sender.address]
+        for proposal in due:
+            self._send(Task(proposal.epoch, "collect", None, partial(self.referee.collect, proposal.id)))
+        if not due:
+            self._collected_to = max(epochs[:-_EPOCHS_RECHECKED], default=after)
+        return bool(due)
 
     def _look(self, reports: Sequence[Report]) -> list[JudgedContest]:
         follower, referee, address = self._follower, self.referee, self._sender and self._sender.address
