@@ -173,8 +173,7 @@ def settling(bench: Bench) -> Iterator[Row]:
     for epoch, servers, turn in (1, 16, "the first of all"), (3, SERVERS, "a later one"):
         bench.skip(2 * EPOCH)
         outcomes = [(2**servers - 1 >> first) % 2**256 for first in range(0, servers, 256)]
-        root = keccak(keccak(encode(["address", "uint256"], [claimant, epoch * REWARD])))
-        root = reduce(lambda node, sibling: keccak(min(node, sibling) + max(node, sibling)), proof, root)
+        root = root_of(claimant, epoch * REWARD, proof)
         recorded = bench.send(bench.game.functions.recordOutcomes(epoch, outcomes))
         # Uneven, since round numbers have zero bytes, which are cheaper to send.
         shares = random.Random(epoch).sample(range(10**6), servers)
@@ -193,10 +192,39 @@ def settling(bench: Bench) -> Iterator[Row]:
             yield within(f"vote and finalize, {servers:,} scores", both, MOST_FOR_AN_EPOCH, "a quorum of one")
 
 
+def funded_claims(bench: Bench) -> Iterator[Row]:
+    """Two settlements of one game, with this account as the arbiter of both. Each claim is the first on its root."""
+    web3, game, claimant = bench.web3, bench.game.functions, bench.signers[1].address
+    me, token = web3.eth.default_account, bench.deploy("DevDollar")
+    settlements = [
+        bench.deploy("FundedSettlement", bench.game.address, REWARD, token.address, me).functions,
+        bench.deploy("Settlement", bench.game.address, REWARD, "Trust", "TRUST").functions,
+    ]
+    for settlement in settlements:
+        bench.send(settlement.offerRole(me))
+        bench.send(settlement.acceptRole())
+    bench.send(token.functions.mint(settlements[0].DISTRIBUTOR().call(), 10 * REWARD))
+    proof = [keccak(step) for step in range(20)]
+    for epoch, turn in (1, "the first of all"), (3, "a later one"):
+        amount, gas = epoch * REWARD, []
+        report = (epoch, 1, game.played(epoch).call()[0], root_of(claimant, amount, proof), amount, b"")
+        for settlement in settlements:
+            bench.send(settlement.finalize(report))
+            distributor = web3.eth.contract(settlement.DISTRIBUTOR().call(), abi=artifact("Distributor").abi)
+            gas.append(bench.send(distributor.functions.claim(claimant, amount, proof)).gasUsed)
+        require_agreement(token.functions.balanceOf(claimant).call() == amount, "a funded claim")
+        yield Row(f"funded claim, 20 steps, {turn}", gas[0], "a minted claim", gas[1], 1.2, "gas")
+
+
+def root_of(account: str, amount: int, proof: list[bytes]) -> bytes:
+    leaf = keccak(keccak(encode(["address", "uint256"], [account, amount])))
+    return reduce(lambda node, sibling: keccak(min(node, sibling) + max(node, sibling)), proof, leaf)
+
+
 def run() -> list[Row]:
     with local_chain() as url:
         bench = Bench(url)
-        return [*endorsing(bench), *settling(bench)]
+        return [*endorsing(bench), *settling(bench), *funded_claims(bench)]
 
 
 if __name__ == "__main__":

@@ -1,12 +1,29 @@
 """Amounts and durations, between what people type and the whole numbers that the chain keeps."""
 
 import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
 
 from trep.errors import Malformed
 
 _AMOUNT = re.compile(r"(?=\.?\d)(\d{0,50})(?:\.(\d{0,80}))?", re.ASCII)
 _DURATION = re.compile(r"(\d{1,12})([smhdw]?)", re.ASCII)
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
+
+
+@dataclass(frozen=True)
+class Currency:
+    """What a game pays in. An amount is a whole number of its smallest parts, and 10**`decimals` make one token."""
+
+    symbol: str
+    decimals: int
+
+    def number(self, amount: int, places: int = 6) -> str:
+        return from_units(amount, self.decimals, places)
+
+    def text(self, amount: int, places: int = 6) -> str:
+        """For people to read, such as "1,200.5 USDC"."""
+        return f"{self.number(amount, places)} {self.symbol}"
 
 
 def to_units(text: str, decimals: int, what: str = "An amount") -> int:
@@ -28,6 +45,10 @@ def from_units(amount: int, decimals: int = 18, places: int = 6) -> str:
 def exactly(amount: int, decimals: int) -> str:
     """Every digit, and no separator between thousands: for a file that a program reads."""
     return "-" * (amount < 0) + from_units(abs(amount), decimals, decimals).replace(",", "")
+
+
+def utc(timestamp: int) -> str:
+    return f"{datetime.fromtimestamp(timestamp, UTC):%Y-%m-%d %H:%M:%S} UTC"
 
 
 def counted(number: int, noun: str) -> str:

@@ -41,7 +41,7 @@ def tidy(text):
 
 @pytest.mark.parametrize(
     ("page", "devnet"),
-    [("walkthrough.md", []), ("walkthrough.md", ["--ganache"]), ("open-games.md", [])],
+    [("walkthrough.md", []), ("walkthrough.md", ["--ganache"]), ("open-games.md", []), ("funding.md", [])],
     indirect=["devnet"],
 )
 def test_the_commands_print_what_the_page_says(page, devnet, trep):

@@ -39,41 +39,53 @@ contract Fund is Proof {
     /// @custom:halmos --default-array-lengths 1
     function check_onlyACoveredRootIsPaid(address sender, IDistributor.Claim[] memory claims, bool many) external {
         (address account, uint256 cumulative) = (claims[0].account, claims[0].cumulative);
-        VM.assume(account != address(fund));
-        uint256 received = _assumeSolvent(account);
-        (uint256 claimed, uint256 balance) = (fund.claimed(account), token.balanceOf(account));
+        (uint256 received, uint256 claimed) = (_assumeSolvent(), fund.claimed(account));
         (bool isFinal, uint256 total) = _root(_rootOf(claims[0]));
 
         _call(sender, address(fund), _claiming(claims, many), 0);
 
-        assert(fund.received() == received);
-        if (fund.claimed(account) == claimed) {
-            assert(token.balanceOf(account) == balance);
-            return;
-        }
+        if (fund.claimed(account) == claimed) return;
         assert(isFinal && total <= received && fund.claimed(account) == cumulative);
-        assert(token.balanceOf(account) - balance == cumulative - claimed);
+    }
+
+    /// @dev So a claim leaves `received` as it was. A solver takes minutes to add that up, and is not asked to.
+    /// @custom:halmos --default-array-lengths 1
+    function check_aClaimMovesItsAmountFromHeldToPaid(address sender, IDistributor.Claim[] memory claims, bool many)
+        external
+    {
+        address account = claims[0].account;
+        VM.assume(account != address(fund));
+        (uint256 held, uint256 paid) = (token.balanceOf(address(fund)), fund.paid());
+        (uint256 claimed, uint256 balance) = (fund.claimed(account), token.balanceOf(account));
+
+        _call(sender, address(fund), _claiming(claims, many), 0);
+
+        unchecked {
+            uint256 amount = fund.claimed(account) == claimed ? 0 : claims[0].cumulative - claimed;
+            assert(token.balanceOf(address(fund)) == held - amount && fund.paid() == paid + amount);
+            assert(token.balanceOf(account) == balance + amount);
+        }
     }
 
     /// @custom:halmos --default-array-lengths 1
     function check_noMoreIsPaidThanACoveredTotal(address sender, IDistributor.Claim[] memory claims, bool many)
         external
     {
-        uint256 received = _assumeSolvent(claims[0].account);
+        uint256 received = _assumeSolvent();
         uint256 covered = _coveredTotal();
         (bool isFinal, uint256 total) = _root(_rootOf(claims[0]));
 
         _call(sender, address(fund), _claiming(claims, many), 0);
 
         assert(_coveredTotal() == covered || (isFinal && _coveredTotal() == total && total > covered));
-        assert(fund.paid() <= _coveredTotal() && _coveredTotal() <= received && received <= fund.received());
+        assert(fund.paid() <= _coveredTotal() && _coveredTotal() <= received);
     }
 
     /// @dev There is no race: whoever has claimed before, the rest of a covered total is there.
     /// @custom:halmos --default-array-lengths 1
     function check_aCoveredRootAlwaysPays(IDistributor.Claim[] memory claims) external {
         (address account, uint256 cumulative) = (claims[0].account, claims[0].cumulative);
-        uint256 received = _assumeSolvent(account);
+        uint256 received = _assumeSolvent();
         (bool isFinal, uint256 total) = _root(_rootOf(claims[0]));
         uint256 claimed = fund.claimed(account);
         VM.assume(account != address(0) && isFinal && total <= received && total < 2 ** 128 && claimed < cumulative);
@@ -86,25 +98,27 @@ contract Fund is Proof {
 
     /// @custom:halmos --default-array-lengths 0
     function check_aCoveredRootStaysCovered(address sender, bytes32 root) external {
-        VM.assume(sender != address(fund) && token.balanceOf(address(fund)) < 2 ** 200);
+        VM.assume(sender != address(fund));
+        bytes memory data = ANY.createCalldata("FundedDistributor");
         (bool isFinal, uint256 total) = _root(root);
         VM.assume(isFinal && total <= fund.reserved() && total <= fund.received());
 
-        _anyCall(sender, address(fund), "FundedDistributor");
+        _call(sender, address(fund), data, 0);
 
         (bool stillFinal, uint256 sameTotal) = _root(root);
-        assert(stillFinal && sameTotal == total && total <= fund.received());
+        assert(stillFinal && sameTotal == total);
+        assert(bytes4(data) == fund.claim.selector || total <= fund.received());
     }
 
-    /// @dev Of all calls but `claim`, which `onlyACoveredRootIsPaid` covers.
+    /// @dev Of all calls but `claim`, which the proofs above cover.
     /// @custom:halmos --default-array-lengths 0
     function check_onlyTheFunderTakesAndOnlyAfterNotice(address sender) external {
-        VM.assume(sender != address(fund) && token.balanceOf(FUNDER) < 2 ** 200);
+        VM.assume(sender != address(fund));
         (uint256 balance, uint256 funders) = (token.balanceOf(address(fund)), token.balanceOf(FUNDER));
         (uint256 amount, uint256 endsAt) = fund.notice();
         (uint256 paid, uint256 covered) = (fund.paid(), _coveredTotal());
         bytes memory data = ANY.createCalldata("FundedDistributor");
-        VM.assume(bytes4(data) != fund.claim.selector && balance < 2 ** 200);
+        VM.assume(bytes4(data) != fund.claim.selector);
 
         _call(sender, address(fund), data, 0);
 
@@ -114,7 +128,10 @@ contract Fund is Proof {
         uint256 left = token.balanceOf(address(fund));
         if (left == balance) return;
         assert(sender == FUNDER && endsAt <= block.timestamp && newAmount == 0);
-        assert(left < balance && balance - left <= amount && token.balanceOf(FUNDER) - funders == balance - left);
+        unchecked {
+            uint256 taken = token.balanceOf(FUNDER) - funders;
+            assert(taken <= amount && left == balance - taken);
+        }
         assert(fund.received() >= fund.reserved());
     }
 
@@ -138,15 +155,15 @@ contract Fund is Proof {
         VM.assume(report.epoch <= last && game.played(report.epoch).correctSoFar <= correct);
         VM.assume(fund.mintLimit() <= 2 * REWARD * correct);
         uint256 reserved = fund.reserved();
+        assert(fund.mintLimit() <= reserved);
 
-        _call(arbiter, address(settlement), abi.encodeCall(settlement.finalize, (report)), 0);
+        _call(arbiter, address(settlement), abi.encodeCall(settlement.check, (report)), 0);
 
-        assert(report.total <= fund.mintLimit() && fund.mintLimit() <= fund.reserved() && fund.reserved() <= reserved);
+        assert(report.total <= reserved);
     }
 
-    /// @dev The distributor's invariant, and balances that a real supply allows.
-    function _assumeSolvent(address account) private view returns (uint256 received) {
-        VM.assume(token.balanceOf(address(fund)) < 2 ** 200 && token.balanceOf(account) < 2 ** 200);
+    /// @dev The distributor's invariant.
+    function _assumeSolvent() private view returns (uint256 received) {
         received = fund.received();
         VM.assume(fund.paid() <= _coveredTotal() && _coveredTotal() <= received);
     }

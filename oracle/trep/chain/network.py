@@ -3,7 +3,7 @@
 from contextlib import suppress
 from functools import cached_property
 
-from trep.amounts import from_units
+from trep.amounts import Currency
 from trep.chain.clock import ChainTime, read_time
 from trep.chain.contracts.distributor import Distributor, FundedDistributor
 from trep.chain.contracts.game import GameContract, PlainGame, SealedGame
@@ -108,9 +108,9 @@ class Network:
     def decimals(self) -> int:
         return self.token.decimals if self.deployment.funded else COIN_DECIMALS
 
-    def coins(self, amount: int) -> str:
-        """An amount of the reward token for people to read, such as "12.5 USDC"."""
-        return f"{from_units(amount, self.decimals)} {self.symbol}"
+    @property
+    def currency(self) -> Currency:
+        return Currency(self.symbol, self.decimals)
 
     @property
     def fund(self) -> FundedDistributor:

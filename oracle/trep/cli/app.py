@@ -65,8 +65,11 @@ AUDIENCES = {
         "For users",
         ["status", "endorse", "reveal", "stake", "unstake", "claim", "advise", "explain", "history", "profile"],
     ),
-    "operators": ("For a network's operators", ["deploy", "register", "report", "probe", "role", "oracle", "relay"]),
-    "checkers": ("For anyone who checks", ["verify", "serve", "export", "import_", "doctor"]),
+    "operators": (
+        "For a network's operators",
+        ["deploy", "fund", "register", "report", "probe", "role", "oracle", "relay"],
+    ),
+    "checkers": ("For anyone who checks", ["verify", "statement", "serve", "export", "import_", "doctor"]),
     "builders": ("For builders", ["abi"]),
     "por": ("For proof-of-reputation networks", ["bootstrap", "attest", "genesis", "committee"]),
     "researchers": ("For researchers", ["simulate"]),

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, overload
 
+from trep.amounts import Currency
 from trep.chain.keys.wallets import Wallet
 from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
@@ -14,12 +15,14 @@ from trep.chain.transactions.sender import DEFAULT_MAX_FEE
 from trep.client import reading, results
 from trep.client.doctor.diagnosis import diagnose
 from trep.client.history.results import AccountHistory, GameHistory, PastEpoch
-from trep.client.operator import deploying, inputs, members, panel, referee, relaying, roles, settling
+from trep.client.operator import deploying, funding, inputs, members, panel, referee, relaying, roles, settling
 from trep.client.operator import outcomes as reporting
 from trep.client.session import Session, connect, endpoints, sender_of
 from trep.client.user import advising, claims, endorsing, profiles, staking
 from trep.errors import InputError
 from trep.progress import Progress, silent
+from trep.views.fund import Fund
+from trep.views.statement import Statement
 
 
 class Client:
@@ -89,6 +92,18 @@ class Client:
     def terms(self) -> Terms:
         """What was fixed at deployment. The roles can change hands, so they are left out here; see `roles`."""
         return deploying.fixed_terms(self._session.network)
+
+    def currency(self) -> Currency:
+        """The symbol and the decimals of the token that the game pays in."""
+        return self._session.network.currency
+
+    def fund(self) -> Fund:
+        """What a funded game's fund holds and owes, and how long it lasts."""
+        return funding.current_fund(self._session.network)
+
+    def statement(self, start: int | None = None, end: int | None = None) -> Statement:
+        """What each account earned, claimed and is owed, from the Unix time `start` until just before `end`."""
+        return reading.read_statement(self._session, start, end)
 
     def stake_token(self) -> results.StakeToken:
         """What an open game's users lock. Its address is among the `contracts`."""
@@ -194,7 +209,7 @@ class Client:
         return profiles.publish(self._session, {"name": name, "link": link, "about": about})
 
     def claim(self, *accounts: str) -> results.Claimed:
-        """Mints what these accounts, by default the signer, have earned in final epochs. Nothing owed is an error."""
+        """Pays these accounts, by default the signer, for all final, covered epochs. Nothing to pay is an error."""
         return claims.claim(self._session, accounts)
 
     # As an operator
@@ -202,6 +217,18 @@ class Client:
     def claim_all(self) -> results.Claimed:
         """Claims for everyone. The signer pays the gas, and they get the coins."""
         return claims.claim_all(self._session)
+
+    def add_to_fund(self, amount: int) -> results.Funded:
+        """Transfers this much of the reward token to the fund. Any account may."""
+        return funding.add(self._session, amount)
+
+    def give_notice(self, amount: int | None = None) -> results.Funded:
+        """As the funder, announces that it may take back this much, by default all. 0 cancels a notice."""
+        return funding.give_notice(self._session, amount)
+
+    def take_back(self) -> results.Funded:
+        """As the funder, once its notice has ended, takes back what nobody can be owed."""
+        return funding.take_back(self._session)
 
     def relay(self, messages: Iterable[Mapping[str, Any]]) -> results.Relayed:
         """Sends signed messages in batches. A bad one does not stop the rest."""

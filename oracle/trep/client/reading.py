@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from trep.client.session import Session, text_of, whole
-from trep.errors import InputError, TrepError
+from trep.errors import InputError, Malformed, TrepError
 from trep.views.accounts import Account, account_standing
 from trep.views.explanation import Explanation, explanation
 from trep.views.game_view import GameView
@@ -13,6 +13,7 @@ from trep.views.history.game import GameHistory, game_history
 from trep.views.history.past_epoch import PastEpoch, past_epoch
 from trep.views.servers import final_scores
 from trep.views.standings import Payout, PlayedEpoch
+from trep.views.statement import Statement, statement
 from trep.views.status import Status, status
 
 
@@ -71,6 +72,15 @@ def read_explanation(session: Session, who: str, epoch: int | None) -> Explanati
             raise InputError(f"Epoch {epoch} has no outcomes; the latest that has is {latest}.")
         payout = Payout(follower, played)
         return explanation(view, payout, payout.members.find(who, to_show=True))
+
+
+def read_statement(session: Session, start: int | None, end: int | None) -> Statement:
+    start, end = (None if time is None else whole(time, "A time", 2**40) for time in (start, end))
+    if start is not None and end is not None and end <= start:
+        raise Malformed("The range ends before it starts.")
+    head = session.network.rpc.block()
+    with session.following() as follower:
+        return statement(follower, head, start, end)
 
 
 def _epoch_number(epoch: object) -> int:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from trep.views.contests import Contest, Duel, Proposal
     from trep.views.epochs import Epoch, Votes
     from trep.views.explanation import AsServer, AsUser, Backer, Explanation, Source
+    from trep.views.fund import Fund
     from trep.views.history.delegates import Doubt
     from trep.views.panel import Ballot, Panel, Panelist
     from trep.views.profiles import Profile
@@ -130,6 +131,17 @@ class Claimed:
     epoch: int
     claimed: dict[str, Amount]
     gas: int
+    refused: list[str]
+    """The accounts that a reward token would not pay. They are still owed."""
+
+
+@dataclass(frozen=True)
+class Funded:
+    """`amount` is what arrived in the fund or was taken back, and 0 for a notice. `fund` is as it stands afterwards."""
+
+    amount: Amount
+    transaction: str
+    fund: Fund
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from trep.chain import moves
 from trep.chain.contracts.base import Call
-from trep.chain.contracts.token import DevToken
+from trep.chain.contracts.token import DevDollar, DevToken
 from trep.chain.deploy import deploy
 from trep.chain.dev.controls import fund, require_development, send_all, skip_to
 from trep.chain.keys.wallets import development_wallet
@@ -37,6 +37,7 @@ class Rehearsal:
 
     Creating one deploys, registers and endorses, and leaves the chain in the first epoch that counts. Then `play`
     each epoch, and `claim`. With `staked`, users stake their weights; with `gasless`, they only sign their moves.
+    With `funded`, the game pays a development token of six decimals, and `top_up` fills its fund.
     """
 
     def __init__(
@@ -47,6 +48,7 @@ class Rehearsal:
         *,
         staked: bool = False,
         gasless: bool = False,
+        funded: bool = False,
         progress: Progress = silent,
     ) -> None:
         require_development(rpc)
@@ -66,6 +68,8 @@ class Rehearsal:
         terms = terms or Terms()
         if staked:
             terms = replace(terms, stake_token=self.operator.deploy(DevToken.creation()).address)
+        if funded:
+            terms = replace(terms, reward_token=self.operator.deploy(DevDollar.creation()).address)
         self.network = Network(rpc, deploy(self.operator, terms, progress))
         self.follower = Follower(self.network, Store(self.network.deployment), progress=progress)
         self.client = Client(Session(self.network, self.operator, progress, self.follower))
@@ -118,8 +122,14 @@ class Rehearsal:
         self._count("settle", 1)
         return network.settlement.final_report(epoch)
 
+    def top_up(self, amount: int) -> None:
+        self.operator.send(DevDollar(self.network.rpc, self.network.token.address).mint(self.operator.address, amount))
+        self.operator.gas_used = 0  # Minting is no cost of a real game.
+        self.client.add_to_fund(amount)
+        self._count("fund", 1)
+
     def claim(self) -> None:
-        """Everyone claims all that is final."""
+        """Everyone claims all that can be claimed."""
         self.follower.sync()
         result = self.follower.claimable_result()
         claims = [claim for claim, _ in unpaid(self.network, self.follower.ledger(result.epoch))] if result else []
@@ -127,8 +137,8 @@ class Rehearsal:
             self._count("claim", len(self.client.claim_all().claimed))
         else:
             ids = {address: id for id, address in self.addresses.items()}
-            call = self.network.distributor.call
-            self._send("claim", {ids[address_of(claim.account)]: call("claim", *claim) for claim in claims})
+            distributor = self.network.distributor
+            self._send("claim", {ids[address_of(claim.account)]: distributor.claim(*claim) for claim in claims})
 
     def next_epoch(self) -> None:
         skip_to(self.network.rpc, self.network.schedule.start(self.network.epoch() + 1))

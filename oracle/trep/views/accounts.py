@@ -74,13 +74,15 @@ class Account(Member):
     earned: Amount
     """The same as `cumulative`."""
     claimable: Amount
+    uncovered: Amount
+    """What it has earned beyond `cumulative`, in final epochs that the fund does not cover yet."""
     balance: Amount
     stake: Stake | None
 
 
 @dataclass(frozen=True)
 class AccountWithProof(Account):
-    """`epoch`, `root`, `cumulative` and `proof` are those of the last final root that this node recomputed."""
+    """`epoch`, `root`, `cumulative` and `proof` are those of the last epoch that can be claimed."""
 
     epoch: int | None
     root: str | None
@@ -107,6 +109,8 @@ def member(view: GameView, account: bytes) -> Member:
 def account_standing(view: GameView, account: bytes) -> Account:
     network, members, known = view.network, view.standings.members, member(view, account)
     address, user = known.address, known.user_index
+    uncovered = view.standings.uncovered_payout
+    place = members.snapshot.places.get(account, len(members.snapshot.accounts))
     commitment = network.sealed_game.commitment_of(view.epoch, address) if network.sealed else b""
     return Account(
         **vars(known),
@@ -117,6 +121,7 @@ def account_standing(view: GameView, account: bytes) -> Account:
         commitment=f"0x{commitment.hex()}" if any(commitment) else None,
         earned=known.cumulative,
         claimable=Amount(max(known.cumulative - network.distributor.claimed(address), 0)),
+        uncovered=Amount(uncovered.cumulative(place) - known.cumulative if uncovered else 0),
         balance=Amount(network.token.balance_of(address)),
         stake=stake_of(network, address) if network.deployment.staked else None,
     )

@@ -42,7 +42,9 @@ class Epoch(Model):
     """The number of servers in the game in this epoch."""
     performed: int | None = None
     has_tree: bool = False
-    """Whether the distributor pays `root`."""
+    """Whether `root` is final."""
+    covered: bool | None = None
+    """Whether the fund has received `total`, which it must before `root` is paid. Null if the game mints its coin."""
 
 
 def epoch_standing(view: GameView, epoch: int) -> Epoch:
@@ -66,6 +68,7 @@ def epoch_standing(view: GameView, epoch: int) -> Epoch:
         servers=len(played.ranking),
         performed=sum(played.performed),
         has_tree=view.standings.is_payable(epoch),
+        covered=view.standings.is_covered(played) if view.network.deployment.funded else None,
     )
 
 

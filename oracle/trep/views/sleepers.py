@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trep.amounts import counted, from_units
+from trep.amounts import counted
 from trep.engine.contribution import Floats, expected_earnings, steps_between_users, walk
 from trep.engine.reach import rates
 from trep.engine.units import PPM
@@ -126,9 +126,7 @@ def _best_users(view: GameView) -> list[tuple[int, float]]:
 
 
 def _summary(view: GameView, servers: list[FailingServer], cost: int, delegate: BetterDelegate | None) -> str:
-    def coins(amount: int) -> str:
-        return f"{from_units(amount)} {view.network.symbol}"
-
+    coins = view.network.currency.text
     names = ", ".join(server.name or server.address for server in servers[:_SERVERS_NAMED])
     names += f" and {len(servers) - _SERVERS_NAMED:,} more" * (len(servers) > _SERVERS_NAMED)
     share = sum(server.share for server in servers)

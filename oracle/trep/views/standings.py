@@ -23,6 +23,7 @@ from trep.node.sync.follower import Follower
 from trep.node.verifier import ReportCheck, judge
 from trep.progress import Progress, silent
 from trep.views.cache import AnswerCache
+from trep.views.fund import Fund, read_fund
 from trep.views.states import EpochState
 
 _EPOCHS_LEARNT = 250  # Older ones have faded too far to be worth their time.
@@ -194,9 +195,25 @@ class Standings:
 
     @cached_property
     def payout(self) -> Payout | None:
-        """That of the latest epoch that can be claimed. This is the last final one, unless its report is wrong."""
-        played = self._last_payable()
-        return Payout(self._follower, played) if played else None
+        """That of the latest epoch that can be claimed."""
+        return Payout(self._follower, self.last_claimable) if self.last_claimable else None
+
+    @cached_property
+    def last_claimable(self) -> PlayedEpoch | None:
+        """The last final epoch, unless its report is wrong or the fund does not cover it."""
+        return next((each for each in self.finals if self.is_covered(each) and self.is_payable(each.epoch)), None)
+
+    @cached_property
+    def uncovered_payout(self) -> Payout | None:
+        """That of the last final epoch, if the fund does not cover it."""
+        if self.finals and not self.is_covered(self.finals[0]):
+            return Payout(self._follower, self.finals[0])
+        return None
+
+    @cached_property
+    def fund(self) -> Fund | None:
+        network = self._follower.network
+        return read_fund(network, len(self.members.servers)) if network.deployment.funded else None
 
     @cached_property
     def track(self) -> Track:
@@ -213,10 +230,13 @@ class Standings:
         return self._reports[epoch]
 
     def is_payable(self, epoch: int) -> bool:
-        """Whether an epoch with outcomes is final, and the distributor pays the root that this node computed for it."""
+        """Whether an epoch with outcomes is final, and the distributor has the root that this node computed for it."""
         if epoch <= self.last_final and epoch not in self._payable:
             self._payable[epoch] = self._follower.network.distributor.is_final(self.played[epoch].result.report.root)
         return self._payable.get(epoch, False)
+
+    def is_covered(self, played: PlayedEpoch) -> bool:
+        return played.result.report.total <= self._payable_total
 
     def load(self, earlier: "Standings | None" = None) -> "Standings":
         """Reads every fact now, and takes over from loaded `earlier` standings whatever has not changed.
@@ -234,17 +254,18 @@ class Standings:
         for epoch in self.played:
             self.report(epoch)
             self.is_payable(epoch)
+        funding = self.fund, self._payable_total  # These change with no event of the game's.
         if earlier:
             is_same = self.members is earlier.members and last_final == earlier.last_final
-            if is_same and self._reports == earlier._reports:
+            if is_same and self._reports == earlier._reports and funding == (earlier.fund, earlier._payable_total):
                 return earlier
             self._keep_forecast(earlier)
             self.track = earlier.track.extended(follower, self.epoch)
             if self.track is earlier.track:
                 self.falls = earlier.falls
-            if earlier.payout and earlier.payout.played is self._last_payable():
+            if earlier.payout and earlier.payout.played is self.last_claimable:
                 self.payout = earlier.payout
-        _ = self.members, self.falls, self.payout and (self.payout.graph, self.payout.ledger)
+        _ = self.members, self.falls, self.uncovered_payout, self.payout and (self.payout.graph, self.payout.ledger)
         _ = self.present_scores, self.forecaster, self.recent_earnings
         return self
 
@@ -257,8 +278,9 @@ class Standings:
         if self.epoch == earlier.epoch and not any(has_late_input):
             self.present_scores = earlier.present_scores
 
-    def _last_payable(self) -> PlayedEpoch | None:
-        return next((played for played in self.finals if self.is_payable(played.epoch)), None)
+    @cached_property
+    def _payable_total(self) -> int:
+        return self._follower.network.distributor.payable_total()
 
     def _played_after(self, epoch: int) -> dict[int, PlayedEpoch]:
         store, played = self._follower.store, {}

@@ -59,6 +59,8 @@ class TrustedRole(StrEnum):
     REPORTER = "reporter"
     REGISTRAR = "registrar"
     STAKE_TOKEN = "stake token"
+    REWARD_TOKEN = "reward token"
+    FUNDER = "funder"
 
 
 class ForesightVerdict(StrEnum):

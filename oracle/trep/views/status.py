@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from trep.chain.contracts.arbiter import ArbiterKind
 from trep.views.contests import Contest, contests
 from trep.views.epochs import Epoch, epoch_standing
+from trep.views.fund import Fund
 from trep.views.game_view import GameView
 from trep.views.model import Amount, Model
 from trep.views.panel import Panel, panel_standing
@@ -40,6 +41,12 @@ class Overview(Model):
     reward: Amount
     """One pot."""
     symbol: str
+    decimals: int
+    """Those of the token that the game pays in, and so of every reward in the model."""
+    fund: Fund | None
+    """Null if the game mints its own coin."""
+    claimable_epoch: int
+    """Claims are paid up to this epoch: the last final one, unless that is wrong or not covered. 0 if there is none."""
     users: int
     """The number of users in the next epoch."""
 
@@ -73,6 +80,9 @@ def overview(view: GameView) -> Overview:
         staked=network.deployment.staked,
         reward=Amount(network.reward),
         symbol=network.symbol,
+        decimals=network.decimals,
+        fund=view.standings.fund,
+        claimable_epoch=view.standings.last_claimable.epoch if view.standings.last_claimable else 0,
         users=len(view.standings.members.users),
     )
 

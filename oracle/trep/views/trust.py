@@ -35,7 +35,7 @@ class Trusted(Model):
 def trusted(view: GameView) -> list[Trusted]:
     network, arbiter = view.network, view.network.arbiter
     reports = _referee(network, arbiter) if isinstance(arbiter, Referee) else _quorum(arbiter)
-    return [*reports, *_owners(network), *_reporter(network), *_registrar(network)]
+    return [*reports, *_owners(network), *_reporter(network), *_registrar(network), *_fund(network)]
 
 
 def owned_contracts(network: Network) -> dict[str, RoleContract]:
@@ -106,3 +106,14 @@ def _registrar(network: Network) -> Iterator[Trusted]:
         yield Trusted(
             TrustedRole.STAKE_TOKEN, [token], f"The stake token, {token}, holds the stakes, and must give them back."
         )
+
+
+def _fund(network: Network) -> Iterator[Trusted]:
+    if not network.deployment.funded:
+        return
+    token, funder = network.token.address, network.fund.funder
+    sentence = f"The reward token, {token}, holds the fund, and may be able to freeze it or to block an account."
+    yield Trusted(TrustedRole.REWARD_TOKEN, [token], sentence)
+    if funder != NOBODY:
+        sentence = f"The funder, {funder}, can take back what nobody can be owed, after a public notice."
+        yield Trusted(TrustedRole.FUNDER, [funder], sentence)

@@ -61,7 +61,8 @@ class ClaimCoins(BaseModel):
     def steps(self, network: Network, standings: Standings) -> list[Call]:
         claim = standings.payout.ledger.claim(account_of(self.account)) if standings.payout else None
         if claim is None:
-            raise InputError("This account has earned nothing in a final epoch.")
+            covered = " that the fund covers" * network.deployment.funded
+            raise InputError(f"This account has earned nothing in a final epoch{covered}.")
         return [network.distributor.claim(*claim)]
 
 

@@ -51,7 +51,7 @@ def serving(
 ) -> Iterator[Watcher]:
     """The follower is handed over: nobody else may use it meanwhile. Requests reach the chain through `urls`."""
     network = Network(ImpatientRpc(urls, _REQUEST_SECONDS), follower.network.deployment)
-    network.symbol  # noqa: B018  Read once, now, so that the game's page outlasts the endpoint.
+    network.currency  # noqa: B018  Cached now, so that the page can show it during an outage.
     watcher = Watcher(follower, network, interval, max_lag)
     app = create_app(Node(watcher, network, demo=sandbox is not None, relayer=relayer), sandbox, origins)
     with watcher.running(), answering(app, listener):

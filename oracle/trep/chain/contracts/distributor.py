@@ -57,6 +57,10 @@ class Distributor(Contract):
                 account = to_checksum_address(log["topics"][-1][-40:])
                 yield Payment(int(log["blockNumber"], 16), log["transactionHash"], account, int(log["data"], 16))
 
+    def refused_in(self, logs: Iterable[Log]) -> list[str]:
+        """The accounts that a batch skipped because the token would not pay them."""
+        return []
+
     def _payment_event(self) -> tuple[str, list[str]]:
         """The contract that logs a payment, and the topics that come before the account's."""
         return self.token, [artifact("Token").entries["Transfer"].topic, _ZERO_TOPIC]
@@ -84,6 +88,16 @@ class FundedDistributor(Distributor):
 
     def payable_total(self) -> int:
         return self.coverage()
+
+    def taken_back_in(self, logs: Iterable[Log]) -> int:
+        return sum(int(log["data"], 16) for log in self._events("TakenBack", logs))
+
+    def refused_in(self, logs: Iterable[Log]) -> list[str]:
+        return [to_checksum_address(log["topics"][1][-40:]) for log in self._events("Refused", logs)]
+
+    def _events(self, name: str, logs: Iterable[Log]) -> Iterator[Log]:
+        address, topic = self.address.lower(), self.entries[name].topic
+        return (log for log in logs if log["address"].lower() == address and log["topics"][0] == topic)
 
     def _payment_event(self) -> tuple[str, list[str]]:
         return self.address, [self.entries["Claimed"].topic]

@@ -38,6 +38,10 @@ class Registry(RoleContract):
     def endorser(self, account: str) -> tuple[int, int, int]:
         """The user's index, and the numbers of users and of servers. It reverts for an account that is no user."""
 
+    def present_servers(self) -> int:
+        """How many servers have not left. This takes a call for each; a node's store knows it without any."""
+        return sum(server.active for server in self.server_at.many((index,) for index in range(self.server_count())))
+
     @transaction
     def add_servers(self, accounts: Sequence[str], names: Sequence[str]) -> Call: ...
     @transaction

@@ -4,18 +4,18 @@ import json
 import os
 import sys
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from trep.amounts import from_units
 from trep.cli.checkers.serve import DEFAULT_PORT, LOOPBACK, Port
 from trep.cli.newcomers.duel import show_bout
 from trep.cli.newcomers.live import show_live
 from trep.cli.newcomers.score import show_scores
 from trep.cli.options import Alpha, Columns, DropNegative, Json, Outcomes, Seed, Shape, Stakes
-from trep.cli.output import note, progress_bar, show_json, show_table
+from trep.cli.output import note, progress_bar, say, show_json, show_table
 from trep.engine.units import DEFAULT_ALPHA_PPM, PPM, SCORE, alpha_to_ppm
 from trep.errors import Malformed
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _REVEAL_SECONDS = 6 * 3600
 _BLOCK_SECONDS = 2
+_FUNDED_POT = 25 * 10**6
 
 
 def demo(
@@ -39,6 +40,9 @@ def demo(
     shape: Shape = None,
     sealed: Annotated[bool, Option("--sealed", help="Users commit, then reveal.")] = False,
     gasless: Annotated[bool, Option("--gasless", help="Users only sign, and a relayer pays.")] = False,
+    funded: Annotated[
+        bool, Option("--funded", help="Pay a token of six decimals, from a fund that runs short.")
+    ] = False,
     disputes: Annotated[bool, Option("--disputes", help="A referee settles the epochs, and no quorum.")] = False,
     liar: Annotated[bool, Option("--liar", help="With --disputes: a thief contests the last epoch.")] = False,
     live: Annotated[
@@ -59,6 +63,7 @@ def demo(
     from trep.chain.rpc.connection import Rpc
     from trep.chain.terms import Terms
     from trep.cli.tables import hints_for
+    from trep.demo.funding import pay_out
     from trep.demo.rehearsal import Rehearsal
     from trep.demo.sample import sample_network
     from trep.files.scenario import read_scenario
@@ -68,11 +73,14 @@ def demo(
     if liar and not disputes:
         raise Malformed("--liar needs a referee to catch it; add --disputes.")
     if live:
-        if file or outcomes or stakes or gasless or disputes:
-            raise Malformed("--live measures services of its own, so it takes no file, --gasless or --disputes.")
+        if file or outcomes or stakes or gasless or disputes or funded:
+            raise Malformed(
+                "--live measures services of its own, so it takes no file, --gasless, --funded or --disputes."
+            )
         show_live(rpc, alpha_to_ppm(alpha), sealed, out, port if serve else None, as_json, _open_browser)
         return
     terms = Terms(alpha_ppm=alpha_to_ppm(alpha), reveal_length=_REVEAL_SECONDS * sealed, disputes=disputes)
+    terms = replace(terms, reward=_FUNDED_POT) if funded else terms
     if file:
         scenario = read_scenario(file, outcomes, stakes, drop_negative=drop_negative, note=note, hints=hints)
         sample, epochs = None, [scenario]
@@ -93,10 +101,13 @@ def demo(
         rpc = rpc or stack.enter_context(local_chain())
         chain = Rpc([rpc], timeout=120)
         with progress_bar() as progress:
-            game = Rehearsal(chain, epochs[0], terms, staked=bool(stakes), gasless=gasless, progress=progress)
+            game = Rehearsal(
+                chain, epochs[0], terms, staked=bool(stakes), gasless=gasless, funded=funded, progress=progress
+            )
             for epoch, upcoming in zip(epochs, [*epochs[1:], epochs[-1]], strict=True):
                 game.endorse(upcoming.graph)
                 report = game.play(epoch.outcomes, liar=liar and epoch is epochs[-1])
+            story = pay_out(game) if funded else []
             game.claim()
         if out:
             write_text(out / "deployment.json", game.network.deployment.to_text())
@@ -110,7 +121,7 @@ def demo(
                 results | {"root": f"0x{report.root.hex()}", "addresses": game.addresses} | page | _duel(game, disputes)
             )
         else:
-            _show(game, sample, results)
+            _show(game, sample, results, story)
         if listener:
             # A file's servers do again what they did, and the sample's perform as often as they can be trusted to.
             _play_on(listener, game, rpc, list(sample.trust.values() if sample else epochs[0].outcomes), seed)
@@ -164,7 +175,7 @@ def _duel(game: "Rehearsal", disputes: bool) -> dict[str, dict[str, int]]:
     return {"duel": {"moves": moves, "gas": gas}} if disputes else {}
 
 
-def _show(game: "Rehearsal", sample: "Sample | None", results: dict[str, dict[str, float]]) -> None:
+def _show(game: "Rehearsal", sample: "Sample | None", results: dict[str, dict[str, float]], story: list[str]) -> None:
     if game.bout:
         show_bout(game.bout, game.network)
     if sample:
@@ -172,6 +183,8 @@ def _show(game: "Rehearsal", sample: "Sample | None", results: dict[str, dict[st
     else:
         show_scores(**results)
     _show_gas(game)
+    for sentence in story:
+        say(sentence)
 
 
 def _show_sample(
@@ -203,7 +216,8 @@ def _show_gas(game: "Rehearsal") -> None:
         for work, times in game.actions.items()
         if times
     ]
-    network = game.network
-    minted = f"{from_units(network.token.total_supply())} {network.symbol}"
-    caption = f"Minted and claimed: {minted}, at {from_units(network.reward)} a pot."
+    network, currency = game.network, game.network.currency
+    funded = network.deployment.funded
+    what, paid = ("Paid out", network.fund.paid()) if funded else ("Minted and claimed", network.token.total_supply())
+    caption = f"{what}: {currency.text(paid)}, at {currency.number(network.reward)} a pot."
     show_table("Gas", ["work", ">times", ">each", ">in all"], rows, caption)

@@ -15,7 +15,8 @@ _MOVES = {"open": "opens the duel", "cut": "cuts into 16", "refute": "replays on
 
 def show_bout(bout: "Bout", network: "Network") -> None:
     """What came of it is read back from the chain."""
-    referee, coins = network.referee, f"{from_units(bout.loot)} {network.symbol}"
+    held = network.currency.text(network.token.balance_of(bout.thief))
+    referee, coins = network.referee, network.currency.text(bout.loot)
     say(f"A thief, {bout.thief}, proposed a report for epoch {bout.epoch} that pays it all {coins}.")
     say(f"The oracle disagreed. The way from events to report takes {bout.length:,} steps, and then stands still.")
     say("")
@@ -36,7 +37,7 @@ def show_bout(bout: "Bout", network: "Network") -> None:
     burnt = network.rpc.quantity("eth_getBalance", referee.address, "latest")
     say(
         f"The thief lost its bond of {from_units(referee.bond)} ETH: {from_units(referee.bond - burnt)} went to the "
-        f"oracle, and {from_units(burnt)} is burnt. It holds {from_units(network.token.balance_of(bout.thief))} "
-        f"{network.symbol}. The right report is final, after {bout.gas:,} gas."
+        f"oracle, and {from_units(burnt)} is burnt. It holds {held}. "
+        f"The right report is final, after {bout.gas:,} gas."
     )
     say("")

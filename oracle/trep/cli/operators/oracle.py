@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from trep.amounts import from_units, to_units
+from trep.amounts import to_units
 from trep.cli import daemons
 from trep.cli.daemons import Config, Inputs, MaxFee, MaxLag, MetricsHost, MetricsPort, ReplaceAfter, Timeout, as_daemon
 from trep.cli.logs import log, logging_to_stderr
@@ -102,7 +102,7 @@ def _show(node: "Oracle", standings: list["Settled"], as_json: bool) -> None:
             (
                 standing.epoch,
                 standing.state + (f" for {in_words(standing.final_from - now)}" if standing.final_from else ""),
-                from_units(standing.total),
+                network.currency.number(standing.total),
                 f"{standing.root[:18]}…",
             )
             for standing in standings

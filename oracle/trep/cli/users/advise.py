@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from trep.amounts import from_units
+from trep.amounts import Currency
 from trep.cli.options import DEFAULT_DEPLOYMENT, Columns, DeploymentFile, DevWallet, Json, Keystore, RpcUrls
 from trep.cli.output import ROWS_SHOWN, left_out, note, show_json, show_table, warn
 from trep.client.results import Advice, to_json
@@ -58,7 +58,7 @@ def advise(
         client = Client(session)
         if user is None and not session.signer:
             raise InputError("Say whom to advise, with --user and an address or a name.")
-        advice, symbol = client.advise(beliefs, user), client.terms().symbol
+        advice, currency = client.advise(beliefs, user), client.currency()
 
     for choice, path in (advice.truthful, write_truthful), (advice.best_response, write_best):
         if path:
@@ -72,12 +72,12 @@ def advise(
             {name: fields[name] for name in ("user", "epoch", "pot", "truthful", "best_response", "warnings")} | present
         )
     else:
-        _show(advice, symbol, is_forecast=not file)
+        _show(advice, currency, is_forecast=not file)
     for warning in advice.warnings:
         warn(warning.summary)
 
 
-def _show(advice: Advice, symbol: str, is_forecast: bool) -> None:
+def _show(advice: Advice, currency: Currency, is_forecast: bool) -> None:
     truthful, best = advice.truthful.vector, advice.best_response.vector
     order = sorted(truthful, key=lambda server: -max(truthful[server], best.get(server, 0)))
     show_table(
@@ -101,8 +101,8 @@ def _show(advice: Advice, symbol: str, is_forecast: bool) -> None:
     }
     show_table(
         "Expected earnings an epoch",
-        ["vector", ">pots", f">{symbol}"],
-        [(name, f"{pots:.6g}", from_units(round(pots * advice.pot))) for name, pots in earnings.items()],
+        ["vector", ">pots", f">{currency.symbol}"],
+        [(name, f"{pots:.6g}", currency.number(round(pots * advice.pot))) for name, pots in earnings.items()],
         f"These hold if {'the forecast is' if is_forecast else 'your beliefs are'} right "
         "and the others keep their vectors.",
     )

@@ -1,12 +1,11 @@
-"""`trep claim`: turns final rewards into coins."""
+"""`trep claim`: pays out final rewards."""
 
 from typing import Annotated
 
 from typer import Argument, Option
 
-from trep.amounts import from_units
 from trep.cli.options import DEFAULT_DEPLOYMENT, DeploymentFile, DevWallet, Json, Keystore, RpcUrls
-from trep.cli.output import show_outcome
+from trep.cli.output import show_outcome, warn
 from trep.errors import Malformed
 
 
@@ -22,7 +21,9 @@ def claim(
     wallet: DevWallet = None,
     as_json: Json = False,
 ) -> None:
-    """Mint all that you have earned in final epochs. The proof is built from the chain alone.
+    """Be paid all that you have earned in final epochs that the fund, if there is one, covers.
+
+    The proof is built from the chain alone.
 
     Example: trep claim --wallet 1
     """
@@ -31,8 +32,10 @@ def claim(
     if accounts and everyone:
         raise Malformed("Name some accounts or give --all, not both.")
     with signing(deployment, rpc, keystore, wallet) as client:
-        symbol = client.terms().symbol
+        currency = client.currency()
         result = client.claim_all() if everyone else client.claim(*accounts or ())
     whom = next(iter(result.claimed)) if len(result.claimed) == 1 else f"{len(result.claimed):,} accounts"
-    total = from_units(sum(result.claimed.values()))
-    show_outcome(as_json, f"Claimed {total} {symbol} for {whom}, up to epoch {result.epoch}.", result)
+    total = currency.text(sum(result.claimed.values()))
+    show_outcome(as_json, f"Claimed {total} for {whom}, up to epoch {result.epoch}.", result)
+    for account in result.refused:
+        warn(f"The token refused to pay {account}, which may be blocked by it. The amount is still owed.")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from trep.amounts import from_units
+from trep.amounts import Currency
 from trep.cli.options import DEFAULT_DEPLOYMENT, DeploymentFile, Json, RpcUrls
 from trep.cli.output import ROWS_SHOWN, left_out, say, show_json, show_table
 from trep.views.model import to_json
@@ -32,22 +32,20 @@ def explain(
     from trep.cli.session import reading
 
     with reading(deployment, rpc) as client:
-        result, symbol = client.explain(address, epoch), client.terms().symbol
+        result, currency = client.explain(address, epoch), client.currency()
     if as_json:
         show_json(to_json(result))
         return
     pending = "" if result.final else ", which is not final yet"
-    say(
-        f"{result.name or result.address} earned {from_units(result.earned)} {symbol} in epoch {result.epoch}{pending}."
-    )
+    say(f"{result.name or result.address} earned {currency.text(result.earned)} in epoch {result.epoch}{pending}.")
     say("")
     if result.user:
-        _show_sources(result.user.sources, result.pot, symbol)
+        _show_sources(result.user.sources, result.pot, currency)
     if result.server:
         _show_backers(result.server)
 
 
-def _show_sources(sources: list[Source], pot: int, symbol: str) -> None:
+def _show_sources(sources: list[Source], pot: int, currency: Currency) -> None:
     if not sources:
         say("As a user it earned nothing: it had no vector that reached a server.")
         return
@@ -57,11 +55,11 @@ def _show_sources(sources: list[Source], pot: int, symbol: str) -> None:
             labels[source.server],
             "performed" if source.performed else "failed",
             f"{source.share:.4%}",
-            from_units(round(source.share * pot) if source.performed else 0),
+            currency.number(round(source.share * pot) if source.performed else 0),
         )
         for source in sorted(sources, key=lambda source: not source.performed)[:ROWS_SHOWN]
     ]
-    columns = ["server", "outcome", ">share of its pot", f">{symbol}"]
+    columns = ["server", "outcome", ">share of its pot", f">{currency.symbol}"]
     show_table("As a user, from these servers", columns, rows, left_out(sources))
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from trep.amounts import from_units
+from trep.amounts import Currency
 from trep.cli.options import DEFAULT_DEPLOYMENT, DeploymentFile, Json, RpcUrls
 from trep.cli.output import ROWS_SHOWN, note, say, show_json, show_table
 from trep.engine.units import SCORE
@@ -58,13 +58,14 @@ def history(
 
 
 def _show_game(game: GameHistory) -> None:
+    currency = Currency(game.symbol, game.decimals)
     if game.epochs:
         columns = [">epoch", ">performed", f">earned ({game.symbol})", ">sent to failed", ">foresight", ">by average"]
         rows = [
             (
                 _epoch(row),
                 "void" if row.servers is None else f"{row.performed:,} of {row.servers:,}",
-                from_units(row.earned, places=4),
+                currency.number(row.earned, places=4),
                 *map(_percent, (row.to_failed, row.foresight, row.foresight_of_average)),
             )
             for row in game.epochs[-ROWS_SHOWN:]
@@ -74,10 +75,10 @@ def _show_game(game: GameHistory) -> None:
     say(game.foresight.summary)
     for fall in game.falls:
         say("")
-        _show_fall(fall, game.symbol)
+        _show_fall(fall, currency)
 
 
-def _show_fall(fall: Fall, symbol: str) -> None:
+def _show_fall(fall: Fall, currency: Currency) -> None:
     until = "and has failed ever since" if fall.lasts else f"and failed until epoch {fall.last_failed}"
     say(f"{fall.name or fall.address} went bad in epoch {fall.first_failed}, {until}.")
     before = f"its reputation of {fall.score_before / SCORE:.1%}"
@@ -91,12 +92,13 @@ def _show_fall(fall: Fall, symbol: str) -> None:
         span = f"From epoch {fall.counted[0]} to {fall.counted[-1]}"
         say(f"{span} users sent it {fall.sent:.1%} of their weight. These gained most by sending less:")
     for each in fall.gainers:
-        gained = f"{from_units(each.gained, places=2)} {symbol}"
+        gained = currency.text(each.gained, places=2)
         say(f"  {each.name or each.address} sent {each.sent:.1%}, and gained about {gained}.")
 
 
 def show_account_epochs(account: AccountHistory, epochs: list[AccountEpoch]) -> None:
     label, shown, earned = account.name or account.address, epochs[-ROWS_SHOWN:], f">earned ({account.symbol})"
+    currency = Currency(account.symbol, account.decimals)
     is_server, is_user = any(row.rank for row in shown), any(row.weight for row in shown)
     if not epochs:
         say(f"{label} has not been a member in an epoch with outcomes.")
@@ -104,25 +106,25 @@ def show_account_epochs(account: AccountHistory, epochs: list[AccountEpoch]) -> 
         say(f"{label} was not a member from epoch {shown[0].epoch} to {shown[-1].epoch}. {_caption(epochs)}".strip())
     if is_server:
         columns = [">epoch", ">reputation", ">rank", ">past average", "outcome", earned]
-        show_table(f"{label} as a server", columns, map(_as_server, shown), _caption(epochs))
+        show_table(f"{label} as a server", columns, (_as_server(row, currency) for row in shown), _caption(epochs))
     if is_user:
         columns = [">epoch", ">weight", earned, ">per weight", ">game's mean", ">to failed", ">backers"]
-        show_table(f"{label} as a user", columns, map(_as_user, shown), _caption(epochs))
+        show_table(f"{label} as a user", columns, (_as_user(row, currency) for row in shown), _caption(epochs))
     if is_server and is_user:
         say("In each table, what it earned is for both roles together.")
 
 
-def _as_server(row: AccountEpoch) -> list[object]:
+def _as_server(row: AccountEpoch, currency: Currency) -> list[object]:
     if row.score is None:
         return [_epoch(row), _absence(row)]
-    outcome = "performed" if row.performed else "failed"
-    return [_epoch(row), f"{row.score / SCORE:.4%}", row.rank, _percent(row.average), outcome, _coins(row.earned)]
+    outcome, earned = "performed" if row.performed else "failed", _coins(row.earned, currency)
+    return [_epoch(row), f"{row.score / SCORE:.4%}", row.rank, _percent(row.average), outcome, earned]
 
 
-def _as_user(row: AccountEpoch) -> list[object]:
+def _as_user(row: AccountEpoch, currency: Currency) -> list[object]:
     if row.weight is None:
         return [_epoch(row), _absence(row)]
-    amounts = map(_coins, (row.earned, row.per_weight, row.mean_per_weight))
+    amounts = (_coins(amount, currency) for amount in (row.earned, row.per_weight, row.mean_per_weight))
     return [_epoch(row), f"{row.weight:,}", *amounts, _percent(row.to_failed), f"{row.backers:,}"]
 
 
@@ -143,6 +145,7 @@ def _percent(share: float | None) -> str:
     return "" if share is None else f"{share:.0%}"
 
 
-def _coins(amount: int | None) -> str:
+def _coins(amount: int | None, currency: Currency) -> str:
     """Four decimals, or for a small amount three significant digits."""
-    return from_units(amount or 0, places=4) if not amount or amount >= 10**16 else f"{amount / 10**18:.3g}"
+    coins = (amount or 0) / 10**currency.decimals
+    return f"{coins:.3g}" if 0 < coins < 0.01 else currency.number(amount or 0, places=4)

@@ -11,16 +11,16 @@ from trep.client.history.results import AccountEpoch, AccountHistory, GameEpoch,
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_COIN = _WHOLE_SCORE = 10**18
+_WHOLE_SCORE = 10**18
 
 
 def draw(plot: Plot, history: GameHistory | AccountHistory) -> None:
     """The plot must have two panels. An account in both roles gets one for each."""
     left, right = plot.panels
-    coins = _literal(history.symbol)
+    coins, scale = _literal(history.symbol), 10**-history.decimals
     if isinstance(history, GameHistory):
         _foresight(left, history.epochs)
-        _lines(right, history.epochs, "What all earned", coins, {"earned": ""}, 1 / _COIN)
+        _lines(right, history.epochs, "What all earned", coins, {"earned": ""}, scale)
     else:
         epochs, label = history.epochs, _literal(history.name or history.address[:10])[:30]
         is_server, is_user = any(row.rank for row in epochs), any(row.weight for row in epochs)
@@ -28,7 +28,7 @@ def draw(plot: Plot, history: GameHistory | AccountHistory) -> None:
             _reputation(left, epochs, label)
         if is_user:
             rates = {"per_weight": "its vector", "mean_per_weight": "the game's mean"}
-            _lines(right if is_server else left, epochs, f"{label}: for a unit of weight", coins, rates, 1 / _COIN)
+            _lines(right if is_server else left, epochs, f"{label}: for a unit of weight", coins, rates, scale)
         if not is_user:
             _lines(right, epochs, "The fading average of its past outcomes", "%", {"average": ""}, 100)
         elif not is_server:

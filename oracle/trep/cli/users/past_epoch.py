@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from trep.amounts import from_units
+from trep.amounts import Currency
 from trep.cli.output import left_out, say, show_json, show_table
 from trep.cli.users.history import show_account_epochs
 from trep.client.results import to_json
@@ -26,7 +26,7 @@ def show_past_epoch(client: Client, number: int, who: str | None, as_json: bool)
     check = {True: ", and its report agrees with the chain's events", False: ", and its report is WRONG", None: ""}
     say(f"Epoch {number}: {past.report.state}{check[past.report.agrees]}.")
     if past.record:
-        _show_outcomes(past, past.record, client.terms().symbol)
+        _show_outcomes(past, past.record, client.currency())
     if past.votes:
         show_table("Votes", ["voter", "role", "vote"], [(each.address, each.role, each.vote) for each in past.votes])
     for vote in past.votes:
@@ -38,10 +38,9 @@ def show_past_epoch(client: Client, number: int, who: str | None, as_json: bool)
             say(f"{account.name or account.address} was not a member in epoch {number}.")
 
 
-def _show_outcomes(past: PastEpoch, record: GameEpoch, symbol: str) -> None:
-    earned = f"{from_units(record.earned)} {symbol}"
+def _show_outcomes(past: PastEpoch, record: GameEpoch, currency: Currency) -> None:
     say(f"Users: {record.users:,}. Servers: {record.servers:,}, of which {record.performed:,} performed.")
-    say(f"Together they earned {earned}.")
+    say(f"Together they earned {currency.text(record.earned)}.")
     if record.foresight is None:
         say("Every server had the same outcome, so the ranking cannot be judged.")
     else:

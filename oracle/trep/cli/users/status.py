@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from trep.amounts import counted, from_units
+from trep.amounts import Currency, counted, from_units
 from trep.chain.schedule import in_words
 from trep.cli.options import DEFAULT_DEPLOYMENT, DeploymentFile, DevWallet, Json, Keystore, RpcUrls
 from trep.cli.output import left_out, say, show_json, show_table
@@ -20,6 +20,7 @@ from trep.views.states import EpochState
 
 if TYPE_CHECKING:
     from trep.client.results import Account, Epoch, Panel, Status, Votes
+    from trep.views.fund import Fund
 
 _SERVERS_SHOWN = 50
 
@@ -69,12 +70,16 @@ def _show_game(game: Status) -> None:
     if game.reveal_starts:
         left = game.reveal_starts - game.now
         say(f"The time to reveal begins in {in_words(left)}." if left > 0 else "It is time to reveal.")
-    say(f"Users: {game.users:,}. Servers: {len(game.servers):,}. A pot is {from_units(game.reward)} {game.symbol}.")
+    currency = Currency(game.symbol, game.decimals)
+    say(f"Users: {game.users:,}. Servers: {len(game.servers):,}. A pot is {currency.text(game.reward)}.")
+    if game.fund:
+        _show_fund(game.fund, game.claimable_epoch, currency)
     if game.late:
         left = game.late.void_from - game.now
         say(f"Epoch {game.late.epoch} will be void in {in_words(left)}, unless the reporter records its outcomes.")
     if void := next((epoch for epoch in game.epochs if epoch.state is EpochState.VOID), None):
-        say(f"Epoch {void.epoch} is void: its outcomes were not recorded in time, so it mints nothing.")
+        verb = "pays" if game.fund else "mints"
+        say(f"Epoch {void.epoch} is void: its outcomes were not recorded in time, so it {verb} nothing.")
     say("")
     if game.servers:
         _show_servers(game)
@@ -89,6 +94,15 @@ def _show_game(game: Status) -> None:
         _show_panel(game.panel)
     for contest in game.contests:
         show_contest(contest, game.now)
+
+
+def _show_fund(fund: Fund, claimable_epoch: int, currency: Currency) -> None:
+    from trep.views.fund import summary
+
+    for sentence in summary(fund, currency), *fund.warnings:
+        say(sentence)
+    if fund.shortfall:
+        say(f"Claims are paid up to epoch {claimable_epoch}." if claimable_epoch else "No epoch can be claimed yet.")
 
 
 def _show_panel(panel: Panel) -> None:
@@ -125,7 +139,8 @@ def _show_servers(game: Status) -> None:
 def _state(epoch: Epoch, now: int) -> str:
     if epoch.votes:
         return f"{epoch.state}: {len(epoch.votes.agreeing)} of {epoch.votes.needed} votes"
-    return epoch.state + (f" for {in_words(epoch.final_from - now)}" if epoch.final_from else "")
+    uncovered = ", not covered" * (epoch.covered is False)
+    return epoch.state + (f" for {in_words(epoch.final_from - now)}" if epoch.final_from else "") + uncovered
 
 
 def _show_votes(epoch: int, votes: Votes) -> None:
@@ -137,8 +152,9 @@ def _show_votes(epoch: int, votes: Votes) -> None:
 def _show_account(account: Account, game: Status) -> None:
     roles = [f"user of weight {account.weight:,}"] * bool(account.weight) + ["server"] * account.server
     coins = {"earned so far": account.earned, "to claim now": account.claimable, "in the wallet": account.balance}
+    coins |= {"not covered yet": account.uncovered} if account.uncovered else {}
     rows = [("role", " and ".join(roles) or "not a member")]
-    rows += [(label, f"{from_units(amount)} {game.symbol}") for label, amount in coins.items()]
+    rows += [(label, Currency(game.symbol, game.decimals).text(amount)) for label, amount in coins.items()]
     if stake := account.stake:
         staked, leaving = (
             f"{from_units(part, stake.decimals)} {stake.symbol}" for part in (stake.staked, stake.leaving)

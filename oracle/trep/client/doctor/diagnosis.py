@@ -13,11 +13,13 @@ from trep.chain.rpc.connection import Rpc
 from trep.chain.transactions.capacity import finalization_gas
 from trep.chain.transactions.fees import market_fees
 from trep.client.doctor.endpoint_checks import OK, PROBLEM, WARNING, Checkup, Observation
+from trep.client.operator.funding import current_fund
 from trep.client.results import Diagnosis, Finding
 from trep.client.session import endpoints
 from trep.errors import TrepError
 from trep.node.duels.bonds import bonds_needed, old_referee_warning
 from trep.node.storage.database import LEAST_SQLITE
+from trep.views.fund import summary
 
 FindWallet = Callable[[Rpc], Wallet | None]
 
@@ -38,6 +40,8 @@ def diagnose(file: Path | None, urls: str | Sequence[str] | None, find_wallet: F
     if working := max(filter(lambda each: each.answers, checkups), key=lambda each: bool(each.network), default=None):
         if network := working.network:
             findings += filter(lambda each: each.state != OK, [_finding("referee", None, lambda: _referee(network))])
+            if network.deployment.funded:
+                findings.append(_finding("fund", None, lambda: _fund(network)))
         findings.append(_finding("key", None, lambda: _key(working.rpc, working.network, find_wallet)))
     findings.append(_finding("sqlite", None, _sqlite))
     return Diagnosis(all(finding.state != PROBLEM for finding in findings), findings)
@@ -94,6 +98,14 @@ def _referee(network: Network) -> Observation:
     if warning := old_referee_warning(network):
         return Observation(WARNING, warning, "Until then, fund every oracle with that many bonds.")
     return Observation(OK, "")
+
+
+def _fund(network: Network) -> Observation:
+    fund = current_fund(network)
+    found = " ".join([summary(fund, network.currency), *fund.warnings])
+    if not fund.warnings:
+        return Observation(OK, found)
+    return Observation(PROBLEM if fund.shortfall else WARNING, found, "Anyone can add to it with `trep fund AMOUNT`.")
 
 
 def _sqlite() -> Observation:

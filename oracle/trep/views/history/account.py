@@ -57,6 +57,7 @@ class AccountHistory(Model):
     address: str
     name: str | None
     symbol: str
+    decimals: int
     turned: Turned | None
     total: int
     epochs: list[AccountEpoch]
@@ -76,6 +77,7 @@ def account_history(view: GameView, kept: Kept, account: bytes, choose: Choose =
     return AccountHistory(
         *view.named(account),
         symbol=view.network.symbol,
+        decimals=view.network.decimals,
         turned=None if user is None else turned(track, kept, user),
         total=len(epochs),
         epochs=[_account_epoch(view, kept, epoch, user, server) for epoch in choose(epochs)],

@@ -5,11 +5,13 @@ import io
 from dataclasses import fields
 from datetime import UTC, datetime
 
+from trep.amounts import exactly
 from trep.views.history.account import AccountEpoch, AccountHistory
 from trep.views.history.game import GameEpoch, GameHistory
 from trep.views.model import Amount
 
 _HEADINGS = {"score": "reputation"}
+_SCORE_DECIMALS = 18
 
 
 def as_csv(history: GameHistory | AccountHistory) -> str:
@@ -18,14 +20,13 @@ def as_csv(history: GameHistory | AccountHistory) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_HEADINGS.get(name, name) for name in names)
-    writer.writerows([_cell(name, getattr(row, name)) for name in names] for row in history.epochs)
+    writer.writerows([_cell(name, getattr(row, name), history.decimals) for name in names] for row in history.epochs)
     return text.getvalue()
 
 
-def _cell(name: str, value: Amount | float | str | None) -> object:
+def _cell(name: str, value: Amount | float | str | None, decimals: int) -> object:
     if isinstance(value, Amount):
-        whole, fraction = divmod(value, 10**18)
-        return f"{whole}.{fraction:018}".rstrip("0").rstrip(".")
+        return exactly(value, _SCORE_DECIMALS if name == "score" else decimals)
     if isinstance(value, float):
         return f"{value:.6f}".rstrip("0").rstrip(".")
     if isinstance(value, int):

@@ -93,6 +93,7 @@ class GameHistory(Model):
     """`total` is the number of epochs in the whole history."""
 
     symbol: str
+    decimals: int
     foresight: Foresight
     falls: list[Fall]
     total: int
@@ -103,6 +104,7 @@ def game_history(view: GameView, choose: Choose = list) -> GameHistory:
     track = view.standings.track
     return GameHistory(
         symbol=view.network.symbol,
+        decimals=view.network.decimals,
         foresight=_foresight(track.judgement, track.played),
         falls=[_fall(view, fall) for fall in view.standings.falls],
         total=len(track.epochs),

@@ -1,6 +1,5 @@
 // Between the chain's whole numbers and what people read and type.
 
-const COIN_DECIMALS = 18;
 const PLACES = 4;
 const CONTROLS = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 
@@ -21,7 +20,7 @@ export function percent(share) {
 export const wholePercent = (share) => (share > 0 && share < 0.0095 ? percent(share) : `${Math.round(share * 100)}%`);
 
 /** Rounded down, so that nobody is shown more than there is; but an amount above zero never shows as zero. */
-export function amount(units, decimals = COIN_DECIMALS, places = PLACES) {
+export function amount(units, decimals, places = PLACES) {
   const one = 10n ** BigInt(decimals);
   const digits = (BigInt(units) % one).toString().padStart(decimals, "0");
   const shown = digits.slice(0, places).replace(/0+$/, "");

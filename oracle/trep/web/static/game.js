@@ -16,11 +16,12 @@ let heardAt = 0;
 
 export const onGame = (listener) => listeners.push(listener);
 export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
-export const coins = (units) => `${amount(units)} ${game.symbol}`;
+export const reward = (units) => amount(units, game.decimals);
+export const coins = (units) => `${reward(units)} ${game.symbol}`;
 
 /** An estimate, so with no more digits than it deserves. */
 export function potsAsCoins(pots) {
-  const whole = (pots * Number(game.reward)) / 1e18;
+  const whole = (pots * Number(game.reward)) / 10 ** game.decimals;
   const digits = whole < 0.1 ? { maximumSignificantDigits: 2 } : { minimumFractionDigits: 2, maximumFractionDigits: 2 };
   return `${whole.toLocaleString("en", digits)} ${game.symbol}`;
 }

@@ -55,7 +55,7 @@ function start() {
 
 const refreshPage = whenChanged(() => (page ? page.refresh() : start()));
 
-const showWarnings = whenChanged((problem, disputed, late) => {
+const showWarnings = whenChanged((problem, disputed, late, ofFund) => {
   const wrong = `The chain's report for epoch ${disputed.slice(-5).join(", ")} is not the one that this node computed.`;
   fill(
     document.getElementById("warnings"),
@@ -68,11 +68,12 @@ const showWarnings = whenChanged((problem, disputed, late) => {
         countdown(late.void_from),
         ", it is void and pays nobody.",
       ),
+    ofFund.map((sentence) => warning(sentence)),
   );
 });
 
 onGame(() => {
-  showWarnings(game.problem, game.disputed ?? [], game.late);
+  showWarnings(game.problem, game.disputed ?? [], game.late, game.fund?.warnings ?? []);
   if (!game.revision) return;
   refreshPage(game.revision, game.problem, isRevealing());
   fill(document.getElementById("source"), `Recomputed from chain ${game.chain_id}, up to block ${count(game.block)}`);

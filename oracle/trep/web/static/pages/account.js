@@ -125,9 +125,14 @@ function summary(account) {
     account.weight > 0 && figure("Weight", count(account.weight), "As a user"),
     figure("Earned so far", coins(account.cumulative), lastEarned(account)),
     figure("Unclaimed", coins(account.claimable), `${coins(account.balance)} in the wallet`),
+    uncovered(account),
   );
 }
 
+export function uncovered(account) {
+  return account.uncovered !== "0" && figure("Not covered yet", coins(account.uncovered), "Paid once the fund has it");
+}
+
 export function lastEarned(account) {
-  return account.epoch ? `${coins(account.last_earned)} in epoch ${count(account.epoch)}` : "No epoch is final yet";
+  return account.epoch ? `${coins(account.last_earned)} in epoch ${count(account.epoch)}` : `No epoch ${game.fund ? "can be claimed" : "is final"} yet`;
 }

@@ -67,7 +67,8 @@ export function check({ agrees }) {
 }
 
 export function state(epoch) {
-  return [STATES[epoch.state], epoch.final_from && [" for ", countdown(epoch.final_from)]];
+  const uncovered = epoch.covered === false && ", not covered by the fund";
+  return [STATES[epoch.state], epoch.final_from && [" for ", countdown(epoch.final_from)], uncovered];
 }
 
 export function treeLink({ epoch }) {

@@ -28,7 +28,7 @@ const COLUMNS = [
 
 export function serversPage() {
   const summary = element("div", { class: "card" });
-  const summarise = whenChanged(() => fill(summary, figures(clock(), lastReport(), pot())));
+  const summarise = whenChanged(() => fill(summary, figures(clock(), lastReport(), pot(), game.fund && fund())));
   const servers = pagedTable({
     load: (window) => get("api/members", { role: "server", ...window }),
     columns: COLUMNS,
@@ -68,6 +68,11 @@ function lastReport() {
   const report = game.last_final;
   if (!report) return figure("Last final report", "None yet", "Scores appear when an epoch is final");
   return figure("Last final report", `Epoch ${count(report.epoch)}`, check(report));
+}
+
+function fund() {
+  const { balance, owed, epochs_left: left } = game.fund;
+  return figure("The fund", coins(balance), `Owes ${coins(owed)}${left === null ? "" : `, lasts ${plural(left, "epoch")}`}`);
 }
 
 function pot() {

@@ -2,8 +2,8 @@
 
 import { get } from "../api.js";
 import { element } from "../dom.js";
-import { amount, count } from "../format.js";
-import { game } from "../game.js";
+import { count } from "../format.js";
+import { game, reward } from "../game.js";
 import { card, heading, who } from "../parts/blocks.js";
 import { pagedTable } from "../parts/table.js";
 
@@ -15,8 +15,8 @@ const COLUMNS = [
     class: "number wide-only",
     cell: (user) => (user.endorses ? count(user.endorses) : element("small", {}, "None")),
   },
-  { title: "Last epoch", class: "number", cell: (user) => amount(user.last_earned) },
-  { title: "Earned so far", class: "number", cell: (user) => amount(user.cumulative) },
+  { title: "Last epoch", class: "number", cell: (user) => reward(user.last_earned) },
+  { title: "Earned so far", class: "number", cell: (user) => reward(user.cumulative) },
 ];
 
 export function usersPage() {

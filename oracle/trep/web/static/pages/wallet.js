@@ -15,7 +15,7 @@ import { sign } from "../wallet/signing.js";
 import { stakeCard } from "../wallet/stake.js";
 import { switchNetwork, wallet, wrongNetwork } from "../wallet/wallet.js";
 import { wish } from "../wallet/wish.js";
-import { lastEarned, sources } from "./account.js";
+import { lastEarned, sources, uncovered } from "./account.js";
 
 export function walletPage() {
   const { account } = wallet;
@@ -83,12 +83,13 @@ function earnings(account) {
     sign({
       wish: { action: "claim" },
       title: `Claim ${coins(account.claimable)}`,
-      summary: `This mints to your wallet all that you have earned up to epoch ${count(account.epoch)} and not yet claimed.`,
+      summary: `This pays to your wallet all that you have earned up to epoch ${count(account.epoch)} and not yet claimed.`,
       done: () => `Claimed ${coins(account.claimable)}.`,
     });
   const offer = account.claimable === "0" ? "Nothing is waiting" : action("Claim", claim, { class: "primary" });
   return figures(
     figure("To claim now", coins(account.claimable), offer),
+    uncovered(account),
     figure("Earned so far", coins(account.cumulative), lastEarned(account)),
     figure("In the wallet", coins(account.balance)),
   );

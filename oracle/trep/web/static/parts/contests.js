@@ -47,7 +47,7 @@ export function contestCards() {
 function contestCard({ epoch, closes, bond, proposals, duels, awaits_parent }) {
   const closing = closes > game.now ? ["Entry closes in ", countdown(closes), "."] : "Entry has closed.";
   const entry = awaits_parent ? "Entry stays open until after the epoch before it is final." : closing;
-  const lead = [`Each proposal has a bond of ${amount(bond)} ETH, and loses it with a duel. `, entry];
+  const lead = [`Each proposal has a bond of ${amount(bond, 18)} ETH, and loses it with a duel. `, entry];
   const cut = Math.max(proposals.length, duels.length) > MOST_ROWS;
   return card(
     { title: `Before the referee: epoch ${count(epoch)}`, lead },

@@ -2,8 +2,8 @@
 
 import { get } from "../api.js";
 import { element, fill, latestOnly, whenChanged } from "../dom.js";
-import { amount, count, wholePercent } from "../format.js";
-import { game } from "../game.js";
+import { count, wholePercent } from "../format.js";
+import { game, reward } from "../game.js";
 import { card, download, empty, epochLink, name, warning } from "./blocks.js";
 import { fallsCard } from "./falls.js";
 import { plot } from "./plot.js";
@@ -20,7 +20,7 @@ const COLUMNS = [
     class: "rank",
     cell: ({ epoch, state }) => [epochLink(epoch, count(epoch)), STATES[state] && element("small", {}, STATES[state])],
   },
-  { title: "Earned", class: "number", cell: ({ earned }) => amount(earned) },
+  { title: "Earned", class: "number", cell: ({ earned }) => reward(earned) },
   {
     title: "Of the mean",
     class: "number",
@@ -91,7 +91,8 @@ function turned(record) {
 }
 
 function earningsPlot(epochs) {
-  const points = (field) => epochs.map((row) => ({ epoch: row.epoch, value: row[field] && Number(row[field]) / 1e18 }));
+  const one = 10 ** game.decimals;
+  const points = (field) => epochs.map((row) => ({ epoch: row.epoch, value: row[field] && Number(row[field]) / one }));
   return plot({
     title: `${game.symbol} earned for each unit of weight`,
     words: "Earnings beside the game's mean; the table below has the figures",
