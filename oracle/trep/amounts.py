@@ -1,4 +1,4 @@
-"""Amounts and durations, between what people type and the whole numbers that the chain keeps."""
+"""Converts token amounts and durations between text and the integers used on chain."""
 
 import re
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ def to_units(text: str, decimals: int, what: str = "An amount") -> int:
 
 
 def from_units(amount: int, decimals: int = 18, places: int = 6) -> str:
-    """Rounded down, so that nobody is shown more than there is; but an amount above zero never shows as zero."""
+    """Formats an amount, rounded down to `places`. A tiny amount gets more digits, so it never shows as zero."""
     whole, fraction = divmod(amount, 10**decimals)
     digits = f"{fraction:0{decimals}}"
     shown = digits[:places] if whole or digits[:places].strip("0") else digits

@@ -126,7 +126,7 @@ class Network:
         return self.schedule.epoch_at(self.now())
 
     def _check(self) -> None:
-        """Every address is checked against the settlement contract, so that one is all that a user must trust."""
+        """Checks every address against the settlement contract, so a user need trust only that one address."""
         for _ in self.rpc.endpoints:
             if found := self.settlement.code():
                 break

@@ -180,7 +180,7 @@ class Rehearsal:
             self._send("stake", {id: self.network.stake_registry.stake(stakes[id]) for id in stakes})
 
     def _on_chain(self, vector: bytes) -> bytes:
-        """Users who stake get their indexes in the order in which they are mined."""
+        """Maps a vector's user indexes to the registry's. Stakers are indexed in the order in which they were mined."""
         users, servers = decode(vector)
         return encode({self._indexes[user]: ppm for user, ppm in users.items()}, servers)
 
@@ -205,7 +205,7 @@ class Rehearsal:
         self._count(work, len(receipts), sum(receipt.gas for receipt in receipts))
 
     def _count(self, work: str, actions: int, gas: int = 0) -> None:
-        """Whatever the operator has spent since the last count goes to this work too."""
+        """Records gas under `work`, including all that the operator has spent since the last call."""
         self.gas[work] += gas + self.operator.gas_used
         self.actions[work] += actions
         self.operator.gas_used = 0

@@ -1,4 +1,4 @@
-"""The demo's duel, for people."""
+"""Prints the duel of `trep demo --disputes --liar`."""
 
 from typing import TYPE_CHECKING
 
@@ -14,11 +14,11 @@ _MOVES = {"open": "opens the duel", "cut": "cuts into 16", "refute": "replays on
 
 
 def show_bout(bout: "Bout", network: "Network") -> None:
-    """What came of it is read back from the chain."""
+    """Prints the duel's moves, and its result as read from the chain."""
     held = network.currency.text(network.token.balance_of(bout.thief))
     referee, coins = network.referee, network.currency.text(bout.loot)
     say(f"A thief, {bout.thief}, proposed a report for epoch {bout.epoch} that pays it all {coins}.")
-    say(f"The oracle disagreed. The way from events to report takes {bout.length:,} steps, and then stands still.")
+    say(f"The oracle disagreed. Computing the report from the events takes {bout.length:,} steps.")
     say("")
     rows = [
         (

@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 
 def claim(session: Session, accounts: Sequence[str]) -> Claimed:
-    """For these accounts or, with none, for the signer."""
+    """Claims for `accounts`, or for the signer if the list is empty."""
     sender = session.sender
     sender.wait_for_pending()
     with session.following() as follower:
