@@ -14,8 +14,9 @@ from tests.support.faults import OUTCOMES, dropping, error, failing, times
 from tests.support.game import ORACLES, wait_for
 from trep.chain.dev.devnet import free_port
 from trep.node.storage.store import Store
-from trep.service import guardian as watching
-from trep.service.monitor import Monitor
+from trep.service.guardian import GuardianDaemon
+from trep.service.monitor import Monitor, ProcessStatus
+from trep.service.settings import GuardianSettings
 
 PAGE = (Path(__file__).resolve().parents[2] / "docs" / "guides" / "running.md").read_text()
 
@@ -54,10 +55,10 @@ def test_the_pages_settings_file_works(history, trep, tmp_path):
     [
         ("rpc = https://one.example/SECRET", "is not TOML"),
         ('private_key = "SECRET"', "'private_key' is no setting"),
-        ("port = [1, 2]", "port must be text or a number"),
-        ('max_fee = "lots"', "oracle.toml: max_fee is wrong: --max-fee must be a plain number"),
-        ('interval = "soon"', "oracle.toml: interval is wrong"),
-        ("port = 0", "oracle.toml: port is wrong"),
+        ("port = [1, 2]", "port must be a whole number from 1 to 65,535"),
+        ('max_fee = "lots"', "oracle.toml: max_fee must be a plain number"),
+        ('interval = "soon"', "oracle.toml: interval must be a number from 0.01 up"),
+        ("port = 0", "oracle.toml: port must be a whole number from 1"),
     ],
 )
 def test_a_wrong_setting_is_named(history, trep, tmp_path, text, words):
@@ -120,9 +121,9 @@ def test_health_fails_when_the_daemon_is_behind(monkeypatch):
     assert "latest block is 100 seconds old" in monitor.problem()
 
 
-def test_the_page_lists_every_metric():
-    monitor = Monitor(60, watching.COUNTERS, watching.GAUGES)  # The oracle's, and one more.
-    names = [f"`{sample.name}`" for family in monitor.collect() for sample in family.samples]
+def test_the_page_lists_every_metric(history):
+    monitor = GuardianDaemon(GuardianSettings(), history.network.deployment).monitor
+    names = [f"`{sample.name}`" for family in ProcessStatus({"role": monitor}).collect() for sample in family.samples]
     assert [name for name in names if name not in PAGE] == []
 
 
@@ -130,7 +131,7 @@ def test_a_daemon_adds_its_own_metrics_and_problems():
     monitor = Monitor(60, gauges={"up": "Whether a server answers."})
     monitor.succeeded(block=5, chain_time=2**40)
     monitor.values["up"] = {(("server", "s1"),): 1, (("server", "s2"),): 0}
-    (family,) = (family for family in monitor.collect() if family.name == "trep_up")
+    (family,) = (family for family in ProcessStatus({"role": monitor}).collect() if family.name == "trep_up")
     assert [(sample.labels, sample.value) for sample in family.samples] == [
         ({"server": "s1"}, 1),
         ({"server": "s2"}, 0),

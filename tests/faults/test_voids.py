@@ -7,13 +7,13 @@ import re
 from tests.support.faults import lagging
 from trep.chain.dev.controls import skip_to
 from trep.service.monitor import Monitor
-from trep.service.voids import Voids
+from trep.service.voids import COUNTERS, GAUGES, Voids
 
 HOUR = 3_600
 
 
 def test_a_late_epoch_and_a_void_one_are_each_told_once(game, caplog):
-    monitor, start = Monitor(60), game.network.schedule.start
+    monitor, start = Monitor(60, COUNTERS, GAUGES), game.network.schedule.start
     voids = Voids(game.network, monitor)
 
     def at(time):
@@ -40,7 +40,7 @@ def test_an_endpoint_that_falls_behind_makes_no_epoch_void(game, behind):
         return lagging(before)(request, forward) if len(proxy.asked("eth_call")) > 1 else forward()
 
     game.next_epoch()
-    before, monitor, proxy = game.height(), Monitor(60), behind(game)
+    before, monitor, proxy = game.height(), Monitor(60, COUNTERS, GAUGES), behind(game)
     game.record()
     voids = Voids(game.node(proxy.url).follower.network, monitor)
     proxy.seen.clear()

@@ -15,7 +15,6 @@ from tests.files.damage import ROUNDS, damaged, with_a_wrong_value
 from trep.chain.deployment import Deployment
 from trep.chain.keys.keystores import open_keystore
 from trep.cli import main
-from trep.cli.config import read_config
 from trep.cli.session import connect
 from trep.client.unfinished import logbook_at
 from trep.errors import TrepError
@@ -24,6 +23,7 @@ from trep.node.sync.backup import export_inputs, import_inputs
 from trep.node.sync.follower import Follower
 from trep.por import genesis
 from trep.probes.settings import settings_in
+from trep.small_files import read_toml
 
 _HANG_SECONDS = 120
 
@@ -155,9 +155,9 @@ def test_probe_settings(fuzz, save, check, servers):
     """The settings are only read; nothing is probed."""
     table = save("server,url\ns1,http://127.0.0.1:1/key\ns2,http://[::1]:2", "servers.csv")
     path = save(f"{servers}\n[check]\n{check}\n[endorse]\nprior = 0.5", "probes.toml")
-    fuzz(path, lambda: settings_in(read_config(path), path), 60, in_toml)
+    fuzz(path, lambda: settings_in(read_toml(path), path), 60, in_toml)
     if "csv" in servers:
-        fuzz(table, lambda: settings_in(read_config(path), path), 40, damaged)
+        fuzz(table, lambda: settings_in(read_toml(path), path), 40, damaged)
 
 
 def test_genesis_and_unfinished_work(fuzz, save):

@@ -82,7 +82,7 @@ def test_the_table_of_members_serves_with_a_url_column(trep, servers):
         (f'{CHECK}[servers]\n{ADDRESS} = "http://127.0.0.1"\n{ADDRESS.lower()} = "http://127.0.0.1"', "listed twice"),
         (f"{CHECK}{SERVERS}[endorse]\nprior = 0", "endorse.prior must be a number from 0.001 to 1"),
         (f"endorse = true\n{CHECK}{SERVERS}", "run with --endorse"),
-        (f'interval = "soon"\n{CHECK}{SERVERS}', "interval is wrong"),
+        (f'interval = "soon"\n{CHECK}{SERVERS}', "interval must be a number"),
         (f"{CHECK}[servers]\ns1 = http://127.0.0.1/{KEY}", "is not TOML"),
     ],
 )

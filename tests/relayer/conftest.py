@@ -1,14 +1,15 @@
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 
 import pytest
 
 from tests.support.relayer import World
 from trep.chain.network import Network
+from trep.client.session import Session
+from trep.relayer.daemon import RelayerDaemon, relaying
 from trep.relayer.limits import Limits
-from trep.relayer.service import COUNTERS, GAUGES, Relayer, relaying
-from trep.relayer.store import MoveStore
-from trep.service.monitor import Monitor
-from trep.web.server import listen
+from trep.relayer.settings import RelayerSettings
+from trep.service.http.server import listen
+from trep.service.http.status import hosting
 
 
 @pytest.fixture
@@ -29,10 +30,10 @@ def start(anvil):
         def start(world, **limits):
             stack.close()
             network = Network(world.payer.rpc, world.network.deployment)
-            store = stack.enter_context(closing(MoveStore(network.deployment, world.folder / "relayer.db")))
-            monitor = Monitor(60, COUNTERS, GAUGES)
-            relayer = Relayer(network, [world.url], world.payer, store, Limits(**limits), monitor, 5)
-            return relayer, stack.enter_context(relayer.serving(stack.enter_context(listen("127.0.0.1", 0))))
+            settings = RelayerSettings(rpc=[world.url], db=world.folder / "relayer.db", **limits)
+            relayer = stack.enter_context(RelayerDaemon(settings, network.deployment))
+            relayer.attach(Session(network, world.payer))
+            return relayer, stack.enter_context(hosting(relayer, stack.enter_context(listen("127.0.0.1", 0))))
 
         yield start
 

@@ -7,7 +7,7 @@ import sys
 import time
 
 _FORKS = multiprocessing.get_context("forkserver")
-_IMPORTS = ["pytest", "trep.cli.session", "trep.service.loop", "tests.support.game"]
+_IMPORTS = ["pytest", "trep.cli.session", "trep.service.http.status", "tests.support.game"]
 _FORKS.set_forkserver_preload(_IMPORTS)
 
 

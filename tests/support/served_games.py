@@ -11,7 +11,8 @@ from trep.engine.scenario import Scenario
 from trep.engine.vectors import encode
 from trep.node.storage.store import Store
 from trep.node.sync.follower import Follower
-from trep.web.server import listen, serving, url_of
+from trep.service.http.server import listen, url_of
+from trep.web.daemon import serving
 
 POT = 100 * 10**18
 OUTCOMES = [True, True, False]
@@ -28,9 +29,10 @@ def example(cat=CAT, servers=("s1", "s2", "s3")):
 
 
 class Site:
-    def __init__(self, url, watcher=None):
+    def __init__(self, url, daemon=None):
         self.url = url
-        self.watcher = watcher
+        self.daemon = daemon
+        self.watcher = daemon and daemon.watcher
 
     def get(self, path, status=200, **query):
         return self._answer(requests.get(f"{self.url}/{path}", query, timeout=30), status)
@@ -46,5 +48,5 @@ class Site:
 @contextmanager
 def served(deployment, url, interval=0.1):
     follower = Follower(Network(Rpc([url]), deployment), Store(deployment))
-    with listen("127.0.0.1", 0) as listener, serving(listener, follower, [url], interval) as watcher:
-        yield Site(url_of(listener), watcher)
+    with listen("127.0.0.1", 0) as listener, serving(listener, follower, [url], interval) as daemon:
+        yield Site(url_of(listener), daemon)

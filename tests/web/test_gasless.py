@@ -15,13 +15,13 @@ from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
 from trep.chain.transactions.sender import Sender
-from trep.client.user.relayer import RelayerClient
 from trep.demo.rehearsal import Rehearsal
 from trep.node.storage.store import Store
 from trep.node.sync.follower import Follower
+from trep.relayer.daemon import relaying
 from trep.relayer.limits import Limits
-from trep.relayer.service import relaying
-from trep.web.server import listen, serving, url_of
+from trep.service.http.server import listen, url_of
+from trep.web.daemon import serving
 
 
 @pytest.fixture
@@ -34,7 +34,7 @@ def serve_gasless(anvil, tmp_path):
             payer = Sender(own.rpc, development_wallet(own.rpc, 19))
             url = stack.enter_context(relaying(own, [anvil], payer, tmp_path / "relayer.db", Limits(**limits)))
             listener, follower = stack.enter_context(listen("127.0.0.1", 0)), Follower(watched, Store(deployment))
-            stack.enter_context(serving(listener, follower, [anvil], 0.1, relayer=RelayerClient(url, own)))
+            stack.enter_context(serving(listener, follower, [anvil], 0.1, relayer=url))
             return Site(url_of(listener))
 
         yield serve

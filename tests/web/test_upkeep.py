@@ -49,7 +49,7 @@ def test_it_serves_health_and_inputs_to_the_origins_named(rpc, anvil, tmp_path, 
 
 def test_health_fails_on_an_endpoint_that_has_stopped(rpc, serve, monkeypatch):
     site = serve(Rehearsal(rpc, example()))
-    monkeypatch.setattr(site.watcher, "_max_lag", time.time() - site.watcher.view.block.timestamp - 1)
+    monkeypatch.setattr(site.daemon.monitor, "max_lag", time.time() - site.watcher.view.block.timestamp - 1)
     assert "seconds old" in site.get("health", 503)["problem"]
 
 

@@ -1,67 +1,111 @@
-"""What every daemon's command has: its options, and its logs, metrics and way of stopping."""
+"""What the commands of all daemons share: options made from their settings, and running one in the foreground."""
 
+import functools
+import inspect
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 from typer import Context, Option
 
-from trep.amounts import to_units
-from trep.cli.config import load_config
 from trep.cli.logs import logging_to_stderr, until_stopped
+from trep.cli.options import Columns, DeploymentFile, DevWallet, Keystore, RpcUrls
+from trep.cli.output import progress_bar, show_result
+from trep.errors import InputError, Malformed
+from trep.progress import silent
+from trep.service.settings import AnySettings, DaemonSettings, Help, read_settings
+from trep.service.validation import validated
 
 if TYPE_CHECKING:
-    from trep.service.monitor import Monitor
+    from trep.service.daemon import Daemon
 
-HOST, MAX_LAG, TIMEOUT, MAX_FEE, REPLACE_AFTER = "127.0.0.1", 1800, 30, "200", 90
+Config = Annotated[Path | None, Option(metavar="FILE", help="These options, in TOML.")]
+"""It reads no variable, since a TREP_CONFIG that is meant for an oracle must not stop other commands beside it."""
 
+SettingsFrom = Callable[[Path | None], AnySettings]
+"""Gives a command's settings: the command line overrides the environment, which overrides this file."""
 
-def _settings(context: Context, path: Path | None) -> Path | None:
-    return load_config(context, path)
-
-
-def _gwei(text: str) -> str:
-    to_units(text, 9, "--max-fee")
-    return text
-
-
-Config = Annotated[
-    Path | None,
-    Option(envvar="TREP_CONFIG", metavar="FILE", is_eager=True, callback=_settings, help="These options, in TOML."),
-]
-Inputs = Annotated[
-    Path | None,
-    Option(envvar="TREP_INPUTS", metavar="FILE", help="Start from this file of inputs, where old logs are pruned."),
-]
-MetricsPort = Annotated[
-    int | None, Option(min=1, max=65535, envvar="TREP_PORT", help="Serve /metrics and /health on this port.")
-]
-MetricsHost = Annotated[str, Option(envvar="TREP_HOST", metavar="ADDRESS", help="The address to serve them on.")]
-MaxLag = Annotated[
-    float,
-    Option(min=0.01, envvar="TREP_MAX_LAG", metavar="SECONDS", help="/health fails after this long with no block."),
-]
-Timeout = Annotated[
-    float,
-    Option(min=0.01, max=3600, envvar="TREP_TIMEOUT", metavar="SECONDS", help="How long to wait for an endpoint."),
-]
-MaxFee = Annotated[str, Option(envvar="TREP_MAX_FEE", metavar="GWEI", callback=_gwei, help="The most to pay for gas.")]
-ReplaceAfter = Annotated[
-    float,
-    Option(min=0.01, envvar="TREP_REPLACE_AFTER", metavar="SECONDS", help="Replace a transaction stuck this long."),
-]
+_COMMON_OPTIONS = {
+    "column": Columns,
+    "deployment": DeploymentFile,
+    "rpc": RpcUrls,
+    "keystore": Keystore,
+    "wallet": DevWallet,
+}
 
 
-@contextmanager
-def as_daemon(monitor: "Monitor", host: str, port: int | None, as_json: bool) -> Iterator[None]:
-    """Logs to standard error, serves the monitor if there is a port, and ends quietly on Ctrl-C or SIGTERM."""
-    from trep.service.monitor import serving
+def with_options(kind: type[DaemonSettings]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Gives a command an option for each setting of `kind`. Its first parameter receives a `SettingsFrom`."""
+    options = _options_of(kind)
 
-    with (
-        logging_to_stderr(as_json or not sys.stderr.isatty()),
-        until_stopped(),
-        serving(monitor, host, port) if port else nullcontext(),
-    ):
-        yield
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def wrapper(context: Context, **values: Any) -> None:
+            given = {}
+            for option in options:
+                value, source = values.pop(option.name), context.get_parameter_source(option.name)
+                if source and source.name != "DEFAULT":
+                    given[option.name] = _validated_option(kind, option.name, value, source.name == "ENVIRONMENT")
+            command(lambda file: replace(read_settings(kind, file) if file else kind(), **given), **values)
+
+        first, *own = inspect.signature(command).parameters.values()
+        parameters = [first.replace(name="context", annotation=Context), *own, *options]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return wrapper
+
+    return decorate
+
+
+def _options_of(kind: type[DaemonSettings]) -> list[inspect.Parameter]:
+    options = []
+    for field in fields(kind):
+        name, annotation = field.name, _COMMON_OPTIONS.get(field.name)
+        for help in get_args(field.type):
+            if isinstance(help, Help):
+                variable = f"TREP_{name.upper()}" if help.variable else None
+                option = Option(_flag(name), envvar=variable, metavar=help.metavar, help=help.text)
+                annotation = Annotated[get_args(field.type)[0], option]
+        if annotation:
+            keyword = inspect.Parameter.KEYWORD_ONLY
+            options.append(inspect.Parameter(name, keyword, default=field.default, annotation=annotation))
+    return options
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _validated_option(kind: type[DaemonSettings], name: str, value: Any, from_environment: bool) -> Any:
+    try:
+        return getattr(validated(kind, {name: value}), name)
+    except InputError as error:
+        source = f"TREP_{name.upper()}" if from_environment else _flag(name)
+        raise Malformed(f"{source}{str(error).removeprefix(name)}.") from None
+
+
+def run_daemon(daemon: "Daemon[Any]", as_json: bool) -> None:
+    """Runs it until it is done, or until Ctrl-C or SIGTERM. A public service prints its URL once it is up."""
+    settings = daemon.settings
+    with ExitStack() as stack, ExitStack() as starting:
+        stack.enter_context(logging_to_stderr(as_json or not sys.stderr.isatty()))
+        stack.enter_context(until_stopped())
+        if settings.port is not None:
+            from trep.service.http.server import listen
+            from trep.service.http.status import hosting
+
+            listener = stack.enter_context(listen(settings.host, settings.port))
+        stack.enter_context(daemon)
+        if settings.port is not None:
+            url = stack.enter_context(hosting(daemon, listener))
+
+        def started() -> None:
+            starting.close()
+            if daemon.public_name:
+                show_result(as_json, f"{daemon.public_name} is at {url}. Ctrl-C stops it.", url=url)
+
+        # A bar would write over a prompt for a password, so only a daemon that takes no key has one.
+        daemon.run(started, silent if hasattr(settings, "keystore") else starting.enter_context(progress_bar()))

@@ -1,8 +1,8 @@
-"""Makes sure that a command which is told to stop does so, and quietly.
+"""Makes sure that Ctrl-C and SIGTERM stop a command, with no traceback.
 
-Python raises KeyboardInterrupt wherever it happens to be. In a library that can lose it, as in the finalizer of a
-Keccak hash or of an HTTP response, or leave a lock held that the unwinding then waits for. So an interrupt that comes
-there is raised at the next call of one of trep's own functions, and in the library only if it stays there.
+Python raises KeyboardInterrupt in whatever code is running. Inside a library that is unsafe: a finalizer (of a Keccak
+hash or an HTTP response) swallows the exception, and a lock may stay held, so that the clean-up deadlocks. So an
+interrupt that arrives there is postponed to the next call of one of trep's own functions, or by half a second at most.
 """
 
 import signal

@@ -1,4 +1,4 @@
-"""What long-running commands write to standard error: a line of text, or of JSON, for each event."""
+"""What long-running commands write to standard error: one line of text or JSON for each event."""
 
 import json
 import logging

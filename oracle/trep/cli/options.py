@@ -72,9 +72,6 @@ Database = Annotated[
     Path | None,
     Option("--db", envvar="TREP_DB", metavar="FILE", help="Where to keep what is read."),
 ]
-Interval = Annotated[
-    float, Option(min=0.01, envvar="TREP_INTERVAL", metavar="SECONDS", help="The time between looks at the chain.")
-]
 SignOnly = Annotated[bool, Option("--sign-only", help="Pay no gas: print a signed message for `trep relay`.")]
 RelayerUrl = Annotated[
     str | None,

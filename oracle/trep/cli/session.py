@@ -8,7 +8,7 @@ from pathlib import Path
 
 from trep.amounts import to_units
 from trep.chain.deployment import Deployment
-from trep.chain.keys.wallets import Wallet, development_wallet, wallet_from_key, wallet_from_keystore
+from trep.chain.keys.wallets import Wallet, development_wallet
 from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
 from trep.chain.transactions.sender import DEFAULT_MAX_FEE, Sender
@@ -19,6 +19,7 @@ from trep.errors import InputError
 from trep.node.directory import Directory
 from trep.node.sync.follower import Follower
 from trep.progress import Progress
+from trep.service.daemon import NEEDS_WALLET, own_wallet
 
 
 class _Notes(logging.Handler):
@@ -49,10 +50,10 @@ def reading_session(
 
 @contextmanager
 def signing_session(
-    deployment: Path, urls: list[str] | None, keystore: str | None, number: int | None, timeout: float = 30
+    deployment: Path, urls: list[str] | None, keystore: str | None, number: int | None
 ) -> Iterator[Session]:
     """The same, for a command that needs a wallet."""
-    network = connect(deployment, urls, timeout)
+    network = connect(deployment, urls)
     sender = signer(network.rpc, keystore, number)
     with working() as progress:
         yield Session(network, sender, progress)
@@ -93,18 +94,13 @@ def working() -> Iterator[Progress]:
 
 def find_wallet(rpc: Rpc, keystore: str | None, number: int | None) -> Wallet | None:
     """--wallet comes first, then --keystore, then the key in the environment."""
-    if number is not None:
-        return development_wallet(rpc, number)
-    if keystore:
-        return wallet_from_keystore(keystore)
-    key = os.environ.get("TREP_PRIVATE_KEY")
-    return wallet_from_key(key) if key else None
+    return own_wallet(keystore) if number is None else development_wallet(rpc, number)
 
 
 def signer(rpc: Rpc, keystore: str | None, number: int | None) -> Sender:
     wallet = find_wallet(rpc, keystore, number)
     if wallet is None:
-        raise InputError("This needs a wallet: give --keystore, set TREP_PRIVATE_KEY, or on a devnet give --wallet N.")
+        raise InputError(NEEDS_WALLET)
     return sender_for(rpc, wallet)
 
 

@@ -117,7 +117,7 @@ class Live:
 
     def serving(self, listener: socket) -> AbstractContextManager[object]:
         """The page, as `trep serve` shows it."""
-        from trep.web.server import serving
+        from trep.web.daemon import serving
 
         return serving(listener, Follower(self._connect("operator").network, Store(self.deployment)), [self._url], 1)
 

@@ -6,6 +6,7 @@ import subprocess
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from trep import children
 from trep.chain.artifact import keccak
 from trep.chain.clock import confirm_time
 from trep.chain.errors import Reverted
@@ -28,9 +29,18 @@ class SlotVote(NamedTuple):
     digest: bytes
     transaction: str
 
+    @property
+    def sentence(self) -> str:
+        choice = "a digest" if any(self.digest) else "no block"
+        return f"Voted for {choice} in slot {self.slot} of attempt {self.attempt}."
+
+    @property
+    def fields(self) -> dict[str, object]:
+        return self._asdict() | {"digest": f"0x{self.digest.hex()}"}
+
 
 def check_server(por: ProofOfReputation, address: str) -> None:
-    """Says now what would otherwise show only as a missed deadline."""
+    """Refuses a key that cannot vote, which would otherwise show only as a missed deadline."""
     known, index = por.network.registry.server_of(address)
     if not known or index >= por.contract.servers:
         raise TrepError(f"{address} is not one of the servers that {por.address} began with.")
@@ -48,9 +58,7 @@ def command_source(command: Sequence[str], timeout: float) -> Source:
 
     def source(attempt: int, slot: int) -> bytes | None:
         try:
-            finished = subprocess.run(
-                [*command, str(attempt), str(slot)], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, timeout=timeout
-            )
+            finished = children.run([*command, str(attempt), str(slot)], stdout=subprocess.PIPE, timeout=timeout)
         except (OSError, subprocess.TimeoutExpired) as error:
             log.warning("The digest command failed with %s.", type(error).__name__)
             return None
@@ -103,6 +111,6 @@ class Attester:
         return digest
 
     def _must_vote(self, state: PorState) -> bool:
-        """Half of the slot is left for the transaction. Otherwise, withholding a block would frame its committee."""
+        """After half a slot with no block, it votes for none. Silence would get an honest server excluded."""
         halfway = state.deadline - self._por.rules.slot_length // 2
         return state.phase is PorPhase.VOTING and confirm_time(self._sender, halfway).certain >= halfway

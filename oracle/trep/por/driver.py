@@ -1,17 +1,41 @@
-"""Sets a bootstrapping up and pushes it on. Each step is chosen from the chain's state, so any can be tried again."""
+"""Deploys a bootstrapping and advances it. Each step is chosen from the chain's state, so any can be tried again."""
+
+from dataclasses import asdict
 
 from trep.chain.errors import Reverted
 from trep.chain.network import Network
 from trep.chain.transactions.logbook import Logbook
 from trep.chain.transactions.sender import Sender
+from trep.client.session import address_in
 from trep.errors import InputError
 from trep.por.contract import PorPhase, PorState, ProofOfReputation, Rules
 from trep.progress import Progress, silent
 
 ENDED = PorPhase.RUNNING, PorPhase.FALLBACK, PorPhase.FAILED
-"""The phases that need no more pushing."""
+"""The phases in which there is no further step to take."""
 
 _OVERTAKEN = "DeadlineNotReached", "EpochNotFinal", "NotInThisPhase"
+"""Reverts that only mean that somebody else took the step first."""
+
+_SENTENCES = {
+    "enrolling": "The contract is not the reporter yet; `trep bootstrap start --contract` goes on.",
+    "waiting": "Voting begins in epoch {epoch}, on the endorsements recorded before it.",
+    "voting": "Attempt {attempt}, for epoch {epoch}, is in slot {slot}; it needs {clean_slots} clean ones.",
+    "closing": "Attempt {attempt} is clean. Unless evidence comes, the outcomes of epoch {epoch} are reported next.",
+    "settling": "The outcomes of epoch {epoch} are reported. The committee is seated once the oracles make it final.",
+    "running": "The committee from epoch {epoch} is seated, and is in slot {slot} of attempt {attempt}.",
+    "fallback": "The fallback flag is raised: two digests were certified for one slot. Nothing more is certified.",
+    "failed": "Too few servers remain. Register more, remove the faulty ones, and run `trep bootstrap start` again.",
+}
+
+
+def contract_at(network: Network, address: str | None) -> ProofOfReputation:
+    """The contract at an address as typed, or else the game's reporter."""
+    return ProofOfReputation(network, address and address_in(address, network.rpc))
+
+
+def describe(por: ProofOfReputation, state: PorState) -> str:
+    return _SENTENCES[state.phase].format(**asdict(state), **por.rules._asdict())
 
 
 def active_servers(network: Network) -> int:
@@ -22,9 +46,9 @@ def active_servers(network: Network) -> int:
 def deploy(
     network: Network, sender: Sender, rules: Rules, force: bool, book: Logbook | None = None
 ) -> ProofOfReputation:
-    """Only `force` lets it stand beside one that is the game's reporter and has not failed.
+    """Refuses if the game's reporter is already such a contract and has not failed, unless `force` is set.
 
-    With the `book` of a run that was cut short, it is the contract that that run deployed.
+    With the `book` of an interrupted run, it returns the contract that that run deployed.
     """
     book = book or Logbook()
     rules.check(active_servers(network), network.schedule.epoch_length)

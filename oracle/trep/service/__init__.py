@@ -1,1 +1,1 @@
-"""What every daemon shares: the loop, health and metrics."""
+"""What every daemon shares: settings, the loop, health, metrics and HTTP. `daemon.py` is the place to start."""

@@ -1,18 +1,13 @@
-"""A daemon's Prometheus metrics and its health, served over HTTP."""
+"""A daemon's health, as named problems, and its Prometheus metrics."""
 
-import json
-import threading
+import logging
+import math
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
-
-from trep.errors import TrepError
 
 _FAILURES_ALLOWED = 2
 
@@ -20,41 +15,41 @@ _COUNTERS = {
     "passes": "Passes that finished.",
     "pass_failures": "Passes that failed.",
     "rpc_failures": "Requests that got no usable answer.",
-    "void_epochs": "Epochs that this process has found void.",
 }
 _GAUGES = {
     "healthy": "1 while /health answers 200.",
     "block": "The last block read.",
     "epoch": "The chain's current epoch.",
     "pass_seconds": "How long the last pass took.",
-    "outcomes_due_seconds": "The time until an epoch is void, unless outcomes are recorded.",
-    "outcomes_late": "1 while that is at most half an epoch.",
-    "last_void_epoch": "The last epoch that this process has found void.",
 }
 
+log = logging.getLogger(__name__)
 
-class Monitor(Collector):
+
+class Monitor:
     """`max_lag` is how many seconds may go by with no new block read, and how old the latest block may be.
 
-    `counters` and `gauges` give the meaning of each metric that a daemon has besides those of every daemon. It sets
-    them in `values`: to a number, or to a number for each set of labels, as in `{(("server", "s1"),): 3}`. It is
-    unhealthy while `problems` holds a sentence, under any key.
+    `counters` and `gauges` give the help text of each metric that this daemon adds to the common ones. The daemon sets
+    them in `values`: to a number, or to a number for each set of labels, as in `{(("server", "s1"),): 3}`.
+
+    `problems` maps the name of a condition to a sentence while it holds, and to None otherwise. Any one fails /health.
+    So does a gap of more than `max_gap` seconds since the last pass that finished.
     """
 
     def __init__(
         self, max_lag: float, counters: Mapping[str, str] | None = None, gauges: Mapping[str, str] | None = None
     ) -> None:
-        self._counters, self._gauges = {**_COUNTERS, **(counters or {})}, {**_GAUGES, **(gauges or {})}
-        self.values: dict[str, Any] = dict.fromkeys(self._counters | self._gauges, 0)
+        self.counters, self.gauges = {**_COUNTERS, **(counters or {})}, {**_GAUGES, **(gauges or {})}
+        self.values: dict[str, Any] = dict.fromkeys(self.counters | self.gauges, 0)
         self.problems: dict[str, str | None] = {}
-        self._max_lag = max_lag
-        self._advanced = time.monotonic()
+        self.max_lag, self.max_gap = max_lag, math.inf
+        self._advanced = self._finished = time.monotonic()
         self._chain_time = 0
         self._failures_in_a_row = 0
         self._last_failure = ""
 
     def succeeded(self, block: int, chain_time: int) -> None:
-        self._chain_time = chain_time
+        self._chain_time, self._finished = chain_time, time.monotonic()
         if block != self.values["block"]:
             self._advanced = time.monotonic()
         self.values["block"] = block
@@ -66,65 +61,57 @@ class Monitor(Collector):
         self._failures_in_a_row += 1
         self._last_failure = reason
 
-    def problem(self) -> str | None:
+    def set_problem(self, name: str, sentence: str | None) -> None:
+        """Begins, changes or ends a problem. A new sentence is logged."""
+        if sentence and sentence != self.problems.get(name):
+            log.warning("%s", sentence)
+        self.problems[name] = sentence or None
+
+    def present_problems(self) -> dict[str, str]:
+        """Every problem that holds now, by name: first those of the loop, then the daemon's own."""
+        found = {}
         if self._failures_in_a_row > _FAILURES_ALLOWED:
-            return f"The last {self._failures_in_a_row} passes failed. {self._last_failure}"
-        if not self.values["passes"]:
-            return "The daemon is still catching up."
-        if (lag := time.monotonic() - self._advanced) > self._max_lag:
-            return f"No new block has been read for {lag:.0f} seconds."
-        if (age := time.time() - self._chain_time) > self._max_lag:
-            return f"The endpoint's latest block is {age:.0f} seconds old."
-        return " ".join(filter(None, list(self.problems.values()))) or None
+            found["failing"] = f"The last {self._failures_in_a_row} passes failed. {self._last_failure}"
+        elif not self.values["passes"]:
+            found["starting"] = "The daemon is still catching up."
+        elif (age := time.time() - self._chain_time) > self.max_lag:
+            found["lagging"] = f"The endpoint's latest block is {age:.0f} seconds old."
+        elif (lag := time.monotonic() - self._advanced) > self.max_lag:
+            found["lagging"] = f"No new block has been read for {lag:.0f} seconds."
+        if not found.keys() - {"lagging"} and time.monotonic() - self._finished > self.max_gap:
+            found["stalled"] = "This node is behind the chain, and is catching up."
+        return found | {name: sentence for name, sentence in self.problems.copy().items() if sentence}
+
+    def problem(self) -> str | None:
+        return " ".join(self.present_problems().values()) or None
+
+
+class ProcessStatus(Collector):
+    """The health and the metrics of one process, from the monitor of each role that it runs.
+
+    With several roles, each problem begins with its role, and each sample has the label `role`.
+    """
+
+    def __init__(self, monitors: Mapping[str, Monitor]) -> None:
+        self._monitors = monitors
+        self._several = len(monitors) > 1
+
+    def problem(self) -> str | None:
+        problems = {role: monitor.problem() for role, monitor in self._monitors.items()}
+        return " ".join(f"{role}: " * self._several + each for role, each in problems.items() if each) or None
 
     def collect(self) -> Iterator[Metric]:
-        values = self.values | {"healthy": self.problem() is None}
-        for family, names in (CounterMetricFamily, self._counters), (GaugeMetricFamily, self._gauges):
-            for name, meaning in names.items():
-                samples = dict(values[name]) if isinstance(values[name], Mapping) else {(): values[name]}
-                metric = family(f"trep_{name}", meaning, labels=[label for label, _ in next(iter(samples), ())])
-                for labels, value in samples.items():
-                    metric.add_metric([text for _, text in labels], value)
-                yield metric
-
-
-@contextmanager
-def serving(monitor: Monitor, host: str, port: int) -> Iterator[None]:
-    registry = CollectorRegistry()
-    registry.register(monitor)
-    ProcessCollector(registry=registry)
-
-    class Handler(BaseHTTPRequestHandler):
-        timeout = 10
-
-        def do_GET(self) -> None:
-            route = self.path.partition("?")[0]
-            if route == "/metrics":
-                self._answer(200, CONTENT_TYPE_LATEST, generate_latest(registry))
-            elif route == "/health":
-                problem = monitor.problem()
-                body = json.dumps({"healthy": not problem, "problem": problem}).encode()
-                self._answer(503 if problem else 200, "application/json", body)
-            else:
-                self._answer(404, "text/plain", b"The routes are /metrics and /health.\n")
-
-        def _answer(self, status: int, kind: str, body: bytes) -> None:
-            self.send_response(status)
-            self.send_header("Content-Type", kind)
-            self.send_header("Content-Length", str(len(body)))
-            self.end_headers()
-            self.wfile.write(body)
-
-        def log_message(self, *_: object) -> None:
-            """A scrape is not news."""
-
-    try:
-        server = ThreadingHTTPServer((host, port), Handler)
-    except OSError as error:
-        raise TrepError(f"Cannot serve metrics on {host}:{port} ({error.strerror}); choose another --port.") from None
-    with server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        try:
-            yield
-        finally:
-            server.shutdown()
+        families: dict[str, Metric] = {}
+        for role, monitor in self._monitors.items():
+            values = monitor.values | {"healthy": monitor.problem() is None}
+            for kind, suffix, names in (
+                (CounterMetricFamily, "_total", monitor.counters),
+                (GaugeMetricFamily, "", monitor.gauges),
+            ):
+                for name, meaning in names.items():
+                    family = families.setdefault(name, kind(f"trep_{name}", meaning))
+                    samples = dict(values[name]) if isinstance(values[name], Mapping) else {(): values[name]}
+                    for labels, value in samples.items():
+                        own = {"role": role} if self._several else {}
+                        family.add_sample(family.name + suffix, dict(labels) | own, value)
+        return iter(families.values())

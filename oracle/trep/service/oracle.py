@@ -2,30 +2,32 @@
 
 import logging
 import math
-from typing import NoReturn
+from contextlib import closing
 
+from trep.chain.contracts.quorum import Quorum
 from trep.chain.events import block_of
+from trep.client.operator.inputs import own_follower
+from trep.client.session import Session
 from trep.node.oracle.duty import EpochProgress
 from trep.node.oracle.oracle import Oracle
-from trep.service.loop import repeat
-from trep.service.monitor import Monitor
+from trep.node.storage.store import Store
+from trep.service.daemon import Daemon, Reached
+from trep.service.settings import OracleSettings
 
-COUNTERS = {
+REPORT_COUNTERS = {
     "reorgs": "Reorgs undone.",
     "digest_mismatches": "Reads whose logs did not match the input digest.",
     "wrong_final_reports": "Final reports that differ from this node's.",
-    "gas_used": "Gas that this process has used.",
 }
 REPORT_GAUGES = {
     "last_final_epoch": "The last final epoch.",
     "unsettled_epochs": "Finished epochs with outcomes that are not final.",
     "disputed_reports": "Pending reports that differ from this node's.",
-    "balance_wei": "What this process's wallet has for gas.",
 }
-GAUGES = REPORT_GAUGES | {
+_DUEL_GAUGES = {
     "duels": "Duels that this oracle is fighting.",
-    "duels_to_move": "Those in which it has the turn.",
-    "clock_seconds": "The least time that it has left in any of them; infinite while there is none.",
+    "duels_to_move": "Duels in which it is this oracle's turn.",
+    "clock_seconds": "The least time that it has left in any duel; infinite while there is none.",
     "bonded_wei": "What it has at stake in epochs that are not final.",
 }
 
@@ -47,27 +49,58 @@ _SENTENCES = {
 log = logging.getLogger(__name__)
 
 
-def run(oracle: Oracle, monitor: Monitor, interval: float) -> NoReturn:
-    told: dict[int, EpochProgress] = {}
+class OracleDaemon(Daemon[OracleSettings]):
+    role, counters, gauges = "oracle", REPORT_COUNTERS, REPORT_GAUGES | _DUEL_GAUGES
+    surveys = False
 
-    def one_pass() -> int:
-        nonlocal told
+    def open(self) -> None:
+        path = self.settings.db or self.settings.deployment.with_suffix(".db")
+        self._store = self.resources.enter_context(closing(Store(self.deployment, path)))
+        self._logged: dict[int, EpochProgress] = {}
+
+    def start(self, session: Session) -> None:
+        network, sender, settings = session.network, session.signer, self.settings
+        arbiter = network.arbiter  # Under a referee, anyone may propose.
+        if sender and isinstance(arbiter, Quorum) and sender.address not in arbiter.oracles():
+            log.warning("%s is not one of the oracles, so it cannot vote until it has a seat.", sender.address)
+        follower = own_follower(network, self._store, settings.confirmations, session.progress, settings.inputs)
+        self.oracle = Oracle(follower, sender)
+        self.announce(f"Started as {sender.address}." if sender else "Started with no key, as a dry run.")
+
+    def step(self) -> None:
         try:
-            standings = oracle.run_pass()
+            standings = self.oracle.run_pass()
         finally:
-            _count_faults(oracle, monitor)
-            _count_duels(oracle, monitor)
+            self._measure_locally()
         for standing in standings:
-            if told.get(standing.report.epoch) != standing:
-                _announce(standing)
-        told = {standing.report.epoch: standing for standing in standings}
-        _measure(oracle, monitor, [standing.state for standing in standings])
-        return block_of(oracle.follower.store.cursor)
+            if self._logged.get(standing.report.epoch) != standing:
+                _log(standing)
+        self._logged = {standing.report.epoch: standing for standing in standings}
 
-    repeat(one_pass, oracle.follower.network, monitor, interval)
+        states, values = [standing.state for standing in standings], self.monitor.values
+        values["wrong_final_reports"] += states.count("wrong")
+        values["disputed_reports"] = states.count("disputed")
+        values["unsettled_epochs"] = sum(state not in ("running", "final", "wrong") for state in states)
+        values["last_final_epoch"] = self.oracle.last_final
+
+    def reached(self) -> Reached:
+        return super().reached()._replace(block=block_of(self._store.cursor))
+
+    def _measure_locally(self) -> None:
+        """Makes no call to the chain, so it works after a failed pass, when a duel's clock matters most."""
+        follower, players = self.oracle.follower, self.oracle.players.values()
+        clocks = [clock for player in players for clock in player.clocks()]
+        self.monitor.values.update(
+            reorgs=follower.indexer.reorgs,
+            digest_mismatches=follower.mismatches,
+            duels=len(clocks),
+            duels_to_move=sum(to_move for to_move, _ in clocks),
+            clock_seconds=min((seconds for _, seconds in clocks), default=math.inf),
+            bonded_wei=sum(player.bonded for player in players),
+        )
 
 
-def _announce(standing: EpochProgress) -> None:
+def _log(standing: EpochProgress) -> None:
     report = standing.report
     fields = {
         "epoch": report.epoch,
@@ -77,30 +110,3 @@ def _announce(standing: EpochProgress) -> None:
     }
     case = {None: standing.state, True: "defended", False: "undefended"}[standing.defended]
     log.log(_LEVELS.get(case, logging.INFO), _SENTENCES[case], report.epoch, extra={"fields": fields})
-
-
-def _count_duels(oracle: Oracle, monitor: Monitor) -> None:
-    """After a failed pass too, and with no call to the chain: that is when a clock matters most."""
-    clocks = [clock for player in oracle.players.values() for clock in player.clocks()]
-    monitor.values.update(
-        duels=len(clocks),
-        duels_to_move=sum(to_move for to_move, _ in clocks),
-        clock_seconds=min((seconds for _, seconds in clocks), default=math.inf),
-        bonded_wei=sum(player.bonded for player in oracle.players.values()),
-    )
-
-
-def _count_faults(oracle: Oracle, monitor: Monitor) -> None:
-    follower = oracle.follower
-    monitor.values.update(reorgs=follower.indexer.reorgs, digest_mismatches=follower.mismatches)
-
-
-def _measure(oracle: Oracle, monitor: Monitor, states: list[str]) -> None:
-    network, values = oracle.follower.network, monitor.values
-    values["wrong_final_reports"] += states.count("wrong")
-    values["disputed_reports"] = states.count("disputed")
-    values["unsettled_epochs"] = sum(state not in ("running", "final", "wrong") for state in states)
-    values["last_final_epoch"] = oracle.last_final
-    if oracle.sender:
-        values["gas_used"] = oracle.sender.gas_used
-        values["balance_wei"] = network.rpc.quantity("eth_getBalance", oracle.sender.address, "latest")

@@ -6,13 +6,21 @@ from trep.chain.network import Network
 from trep.chain.schedule import in_words, outcomes_due
 from trep.service.monitor import Monitor
 
-_TOLD_AT_START, _MOST_TOLD = 2, 100
+COUNTERS = {"void_epochs": "Epochs that this process has found void."}
+GAUGES = {
+    "outcomes_due_seconds": "The time until an epoch is void, unless outcomes are recorded.",
+    "outcomes_late": "1 while that is at most half an epoch.",
+    "last_void_epoch": "The last epoch that this process has found void.",
+}
+
+# How many past epochs are looked at: by a new process, and after a long outage.
+_EPOCHS_AT_START, _MOST_EPOCHS = 2, 100
 
 log = logging.getLogger(__name__)
 
 
 class Voids:
-    """Logs each late epoch and each void one once, and keeps their metrics."""
+    """Logs once each epoch that is late or void, and keeps their metrics."""
 
     def __init__(self, network: Network, monitor: Monitor) -> None:
         self._network = network
@@ -29,7 +37,7 @@ class Voids:
             sentence = "Epoch %d has no outcomes, and will be void in %s unless the reporter records them."
             log.warning(sentence, due.epoch, left, extra={"fields": {"epoch": due.epoch, "void_from": due.void_from}})
 
-        closed = range(max(self._first_open or due.epoch - _TOLD_AT_START, due.epoch - _MOST_TOLD, 1), due.epoch)
+        closed = range(max(self._first_open or due.epoch - _EPOCHS_AT_START, due.epoch - _MOST_EPOCHS, 1), due.epoch)
         played = zip(closed, game.played.many([(epoch,) for epoch in closed]), strict=True)
         void = [epoch for epoch, (digest, *_) in played if not any(digest)]
         if last_played in void:  # The second answer is from an endpoint that is behind, or from after a reorg.

@@ -17,7 +17,6 @@ from fastapi.staticfiles import StaticFiles
 from trep.chain.errors import ChainError, Reverted, WrongChain
 from trep.errors import Malformed, TrepError
 from trep.web import accounts, actions, epochs, game, history, profiles, relaying, upkeep
-from trep.web.guard import Guard
 from trep.web.node import Node
 from trep.web.schemas import Problem
 from trep.web.watcher import UNREACHABLE
@@ -50,7 +49,6 @@ def create_app(node: Node, extra: APIRouter | None = None, origins: Sequence[str
     app.exception_handler(TrepError)(_refused)
     app.exception_handler(RequestValidationError)(_malformed)
     app.add_middleware(GZipMiddleware, compresslevel=3)
-    app.add_middleware(Guard)
     if origins:
         app.add_middleware(CORSMiddleware, allow_origins=origins, allow_methods=["GET", "POST"])
     return app

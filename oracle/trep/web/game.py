@@ -40,7 +40,7 @@ async def game(node: ThisNode) -> ServedGame:
         **vars(overview(view)),
         demo=node.demo,
         revision=standings.revision,
-        problem=node.watcher.problem,
+        problem=node.problem,
         servers=len(standings.members.servers),
         last_final=epoch_standing(view, standings.last_final) if standings.last_final else None,
         disputed=[epoch for epoch in standings.played if standings.report(epoch).check.differences],

@@ -1,41 +1,34 @@
 """What a request can reach: the watcher's view, and the chain itself for what only it knows, such as a balance."""
 
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import Depends, Request
 
-from trep.chain.errors import Refused, Unavailable
+from trep.chain.errors import Unavailable
 from trep.chain.network import Network
-from trep.chain.rpc.connection import Rpc
 from trep.client.user.relayer import RelayerClient
+from trep.service.monitor import Monitor
 from trep.views.game_view import GameView
 from trep.views.standings import Standings
 from trep.web.watcher import UNREACHABLE, Watcher
 
 
-class ImpatientRpc(Rpc):
-    """Asks each endpoint once. A visitor is waiting, and the watcher does the retrying."""
-
-    def request(self, method: str, *params: Any) -> Any:
-        for _ in self.endpoints[1:]:
-            with suppress(Unavailable):
-                try:
-                    return self.attempt(method, *params)
-                except Refused:
-                    self.rotate()
-        return self.attempt(method, *params)
-
-
 @dataclass(frozen=True)
 class Node:
-    """`network` is not the watcher's. Its terms are always at hand; to read the chain, go through `live`."""
+    """`network` is the requests' own connection. Use it for the game's fixed terms, and `live` to read the chain."""
 
     watcher: Watcher
     network: Network
+    monitor: Monitor
     demo: bool
     relayer: RelayerClient | None = None
+
+    @property
+    def problem(self) -> str | None:
+        """Why what the page shows may be out of date. A chain that is merely idle is no reason."""
+        problems = self.monitor.present_problems()
+        return problems.get("chain") or problems.get("stalled")
 
     @property
     def view(self) -> GameView:

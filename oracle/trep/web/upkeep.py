@@ -1,11 +1,10 @@
-"""The routes for those who run nodes: this one's health, and the inputs from which another can start."""
+"""The route for those who run nodes: the inputs from which another can start."""
 
 import os
 from collections.abc import Iterator
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
-from pydantic import BaseModel
 
 from trep.web.node import ThisNode
 from trep.web.schemas import Problem, file_response
@@ -13,19 +12,6 @@ from trep.web.schemas import Problem, file_response
 _CHUNK_BYTES = 2**18
 
 router = APIRouter()
-
-
-class Health(BaseModel):
-    healthy: bool
-    problem: str | None
-
-
-@router.get("/health", responses={"503": {"model": Health}})
-async def health(node: ThisNode, response: Response) -> Health:
-    """Whether this node can read the chain and keeps up with it."""
-    problem = node.watcher.problem or node.watcher.lag
-    response.status_code = 503 if problem else 200
-    return Health(healthy=not problem, problem=problem)
 
 
 @router.get(

@@ -1,10 +1,8 @@
-"""Follows the chain in a thread of its own, and publishes what it sees as a new view."""
+"""Keeps the view of the game that requests read. The page's daemon renews it on each pass."""
 
 import json
-import math
 import tempfile
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -22,13 +20,10 @@ from trep.node.record.track import Track
 from trep.node.storage.store import Store
 from trep.node.sync.backup import export_inputs, exportable
 from trep.node.sync.follower import Follower
-from trep.service.loop import persist
 from trep.views.game_view import GameView
 from trep.views.standings import Standings
 
 UNREACHABLE = "This node cannot read the chain at the moment, and keeps trying."
-_BEHIND = "This node is behind the chain, and is catching up."
-_LATE_SECONDS = 60
 _STORE_SECONDS = 5
 _TREES_KEPT = 8
 
@@ -36,49 +31,27 @@ _TREES_KEPT = 8
 class Watcher:
     """Creating one catches up with the chain. From then on the follower and its store are the watcher's alone."""
 
-    def __init__(self, follower: Follower, network: Network, interval: float, max_lag: float = math.inf) -> None:
+    def __init__(self, follower: Follower, network: Network) -> None:
         self.failing = False
         self.tree = lru_cache(_TREES_KEPT)(self._tree)
         self._follower = follower
         self._network = network  # The one that requests use, since the follower's may wait long on an endpoint.
-        self._interval = interval
-        self._max_lag = max_lag
         self._turn = threading.Lock()
         self._store_lock = threading.Lock()
         self._stopped = threading.Event()
-        self._fatal: Exception | None = None
         self._revisions: object = None
         self._exported: object = None
         self._folder = tempfile.TemporaryDirectory(prefix="trep-", ignore_cleanup_errors=True)
         block = follower.network.rpc.block()
         now = follower.network.rpc.now(block)
         self.view = self._read(block, now, None)
-        self._looked = time.monotonic()
 
-    @property
-    def problem(self) -> str | None:
-        """For the public. The chain's own errors name the endpoint, so they go only to the log."""
-        if self.failing:
-            return UNREACHABLE
-        return _BEHIND if time.monotonic() - self._looked > self._interval + _LATE_SECONDS else None
-
-    @property
-    def lag(self) -> str | None:
-        """An endpoint that has stopped following the chain gives no error."""
-        age = time.time() - self.view.block.timestamp
-        return f"The latest block that this node has seen is {age:.0f} seconds old." if age > self._max_lag else None
-
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        threading.Thread(target=self._run, name="watcher", daemon=True).start()
-        try:
-            yield
-        finally:
-            self._stopped.set()
-            # The thread may be waiting long on a dead endpoint, so only its hold on the store is waited for.
-            if self._store_lock.acquire(timeout=_STORE_SECONDS):
-                self._store_lock.release()
-            self._folder.cleanup()
+    def close(self) -> None:
+        """Waits only for the store to be free, since a `look` may be waiting long on a dead endpoint."""
+        self._stopped.set()
+        if self._store_lock.acquire(timeout=_STORE_SECONDS):
+            self._store_lock.release()
+        self._folder.cleanup()
 
     def inputs(self) -> BinaryIO:
         """The file of inputs, open for reading. It is written again only when it would hold something new."""
@@ -108,11 +81,6 @@ class Watcher:
 
         return kept
 
-    def wait(self, seconds: float | None = None) -> None:
-        """Sleeps, but raises the fault that ends the watcher, if one does."""
-        if self._stopped.wait(seconds) and self._fatal:
-            raise self._fatal
-
     def look(self) -> None:
         """Brings the view up to the latest block. Any thread may call it."""
         rpc = self._follower.network.rpc
@@ -125,7 +93,7 @@ class Watcher:
             with self._store_lock:
                 if not self._stopped.is_set():
                     self.view = self._read(block, now, standings) if moved else replace(self.view, now=now)
-            self.failing, self._looked = False, time.monotonic()
+            self.failing = False
 
     @contextmanager
     def _borrowed_store(self) -> Iterator[Store]:
@@ -135,22 +103,6 @@ class Watcher:
             yield self._follower.store
         finally:
             self._store_lock.release()
-
-    def _run(self) -> None:
-        try:
-            while not self._stopped.wait(self._interval):
-                persist(self._look_unless_stopped, self._interval, self._failed)
-        except Exception as error:
-            self._fatal = error
-            self._stopped.set()
-
-    def _look_unless_stopped(self) -> None:
-        if not self._stopped.is_set():
-            self.look()
-
-    def _failed(self, _reason: str) -> None:
-        self.failing = True
-        self._follower.network.rpc.rotate()  # An endpoint can be at fault with answers that look sound.
 
     def _read(self, block: Block, now: int, earlier: Standings | None) -> GameView:
         """Reuses what has not changed. After a reorg, or once names are confirmed, anything may have."""

@@ -33,7 +33,7 @@ _YEAR = 365 * 86_400
 
 class NetworkSoak:
     def __init__(self, stack, graph, folder, chance):
-        processes.preload("trep.cli.app", "trep.probes.daemon", "trep.relayer.service")
+        processes.preload("trep.cli.app", "trep.probes.daemon", "trep.relayer.daemon")
         # Ahead of the endpoints' time of day, so that the daemons never take the chain to be idle.
         url = stack.enter_context(
             local_chain(options=[*STATES_IN_MEMORY, "--timestamp", str(int(time.time()) + _YEAR)])

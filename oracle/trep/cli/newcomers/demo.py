@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 import sys
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -10,7 +11,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from trep.cli.checkers.serve import DEFAULT_PORT, LOOPBACK, Port
 from trep.cli.newcomers.duel import show_bout
 from trep.cli.newcomers.live import show_live
 from trep.cli.newcomers.score import show_scores
@@ -18,6 +18,8 @@ from trep.cli.options import Alpha, Columns, DropNegative, Json, Outcomes, Seed,
 from trep.cli.output import note, progress_bar, say, show_json, show_table
 from trep.engine.units import DEFAULT_ALPHA_PPM, PPM, SCORE, alpha_to_ppm
 from trep.errors import Malformed
+from trep.service.settings import LOOPBACK
+from trep.web.settings import DEFAULT_PORT
 
 if TYPE_CHECKING:
     from socket import socket
@@ -52,7 +54,7 @@ def demo(
     rpc: Annotated[str | None, Option(metavar="URL", help="Use this development chain, and start none.")] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Keep deployment.json and tree.json here.")] = None,
     serve: Annotated[bool, Option("--serve", help="Then keep the chain running, and play on in a web page.")] = False,
-    port: Port = DEFAULT_PORT,
+    port: Annotated[int, Option(min=0, max=65535, help="The page's port; 0 is any free one.")] = DEFAULT_PORT,
     as_json: Json = False,
 ) -> None:
     """Play three epochs of a generated network on a local chain, each user from its own wallet.
@@ -95,7 +97,7 @@ def demo(
     with ExitStack() as stack:
         listener = None
         if serve:
-            from trep.web.server import listen, url_of
+            from trep.service.http.server import listen, url_of
 
             listener = stack.enter_context(listen(LOOPBACK, port))
         rpc = rpc or stack.enter_context(local_chain())
@@ -135,27 +137,28 @@ def _play_on(listener: "socket", game: "Rehearsal", rpc: str, chances: list[floa
     from trep.demo.sandbox import Sandbox
     from trep.node.storage.store import Store
     from trep.node.sync.follower import Follower
-    from trep.web.server import serving, url_of
+    from trep.service.http.server import url_of
+    from trep.web.daemon import serving
 
     dice, deployment = random.Random(seed), game.network.deployment
     sandbox = Sandbox(game, lambda: [dice.random() < chance for chance in chances])
     follower = Follower(Network(Rpc([rpc]), deployment), Store(deployment))
-    with suppress(KeyboardInterrupt), serving(listener, follower, [rpc], _BLOCK_SECONDS, sandbox.router()) as watcher:
+    with suppress(KeyboardInterrupt), serving(listener, follower, [rpc], _BLOCK_SECONDS, sandbox.router()) as page:
         note(f"Play on at {url_of(listener)}, with a demo wallet or your own. Ctrl-C stops it.")
         note(f"The chain is {deployment.chain_id}, at {game.network.rpc.label}.")
         _open_browser(url_of(listener))
         while True:
-            watcher.wait(_BLOCK_SECONDS)
+            page.wait(_BLOCK_SECONDS)
             sandbox.mine()
 
 
 def _open_browser(url: str) -> None:
     """Only for a person at a screen: with none, Python would start a text browser in the terminal."""
-    import webbrowser
+    from trep import children
 
     has_screen = sys.platform in ("darwin", "win32") or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
     if has_screen and sys.stdout.isatty():
-        webbrowser.open(url)
+        children.start([sys.executable, "-I", "-m", "webbrowser", url], stdout=subprocess.DEVNULL)
 
 
 def _read_back(game: "Rehearsal", performed: dict[str, int]) -> dict[str, dict[str, float]]:

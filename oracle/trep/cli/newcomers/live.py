@@ -9,9 +9,9 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from trep.cli.checkers.serve import LOOPBACK
 from trep.cli.logs import logging_to_stderr
 from trep.cli.output import note, say, show_json, show_table
+from trep.service.settings import LOOPBACK
 
 if TYPE_CHECKING:
     from trep.demo.live import Live, LiveEpoch
@@ -38,7 +38,7 @@ def show_live(
     with ExitStack() as stack:
         stack.enter_context(logging_to_stderr(False, logging.ERROR))  # Six probes would talk over the table.
         if port is not None:
-            from trep.web.server import listen, url_of
+            from trep.service.http.server import listen, url_of
 
             listener = stack.enter_context(listen(LOOPBACK, port))
         url = rpc or stack.enter_context(local_chain())

@@ -1,53 +1,29 @@
 """`trep probe`: measures the servers, and reports or endorses what it finds."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Context, Option
+from typer import Option
 
-from trep.amounts import to_units
-from trep.cli import daemons
-from trep.cli.config import load_config, read_config
-from trep.cli.daemons import MaxFee, MaxLag, MetricsHost, MetricsPort, ReplaceAfter, Timeout, as_daemon
-from trep.cli.options import DEFAULT_DEPLOYMENT, Columns, DeploymentFile, DevWallet, Interval, Json, Keystore, RpcUrls
+from trep.cli.daemons import SettingsFrom, run_daemon, with_options
+from trep.cli.options import Json
 from trep.cli.output import note, show_json, show_table
+from trep.probes.options import ProbeSettings
 
 if TYPE_CHECKING:
     from trep.probes.settings import Settings
 
 
-def _load(context: Context, path: Path) -> Path | None:
-    return load_config(context, path, own=("check", "servers", "endorse"))
-
-
+@with_options(ProbeSettings)
 def probe(
+    settings_from: SettingsFrom[ProbeSettings],
     config: Annotated[
         Path,
-        Option(
-            envvar="TREP_CONFIG",
-            metavar="FILE",
-            is_eager=True,
-            callback=_load,
-            help="The check, the servers' URLs and these options, in TOML.",
-        ),
+        Option(envvar="TREP_CONFIG", metavar="FILE", help="The check, the servers' URLs and these options, in TOML."),
     ],
     endorse: Annotated[bool, Option("--endorse", help="Play as a user too: endorse what is measured.")] = False,
     once: Annotated[bool, Option("--once", help="Play one round, show it, and send nothing.")] = False,
-    db: Annotated[
-        Path | None, Option(envvar="TREP_DB", metavar="FILE", help="The rounds; by default, beside --config.")
-    ] = None,
-    column: Columns = None,
-    interval: Interval = 12,
-    max_fee: MaxFee = daemons.MAX_FEE,
-    replace_after: ReplaceAfter = daemons.REPLACE_AFTER,
-    timeout: Timeout = daemons.TIMEOUT,
-    port: MetricsPort = None,
-    host: MetricsHost = daemons.HOST,
-    max_lag: MaxLag = daemons.MAX_LAG,
-    deployment: DeploymentFile = DEFAULT_DEPLOYMENT,
-    rpc: RpcUrls = None,
-    keystore: Keystore = None,
-    wallet: DevWallet = None,
     as_json: Json = False,
 ) -> None:
     """Measure the servers. As a reporter, record each epoch's outcomes; with no key, only measure.
@@ -56,28 +32,14 @@ def probe(
     """
     from trep.probes.settings import settings_in
 
+    settings = settings_from(config)
     if once:
-        _show_round(settings_in(read_config(config), config, column), as_json)
+        _show_round(settings_in(settings.tables, config, settings.column), as_json)
         return
 
-    from trep.chain.deployment import Deployment
-    from trep.chain.transactions.sender import Sender
-    from trep.cli.session import connect, find_wallet
-    from trep.client.session import Session
-    from trep.probes import daemon
-    from trep.service.monitor import Monitor
+    from trep.probes.daemon import ProbeDaemon
 
-    cap, game = to_units(max_fee, 9, "--max-fee"), Deployment.load(deployment)
-    settings = settings_in(read_config(config), config, column, game.chain_id)
-
-    def start() -> Session:
-        network = connect(deployment, rpc, timeout)
-        key = find_wallet(network.rpc, keystore, wallet)
-        return Session(network, Sender(network.rpc, key, cap, replace_after, exclusive=True) if key else None)
-
-    monitor = Monitor(max_lag, daemon.COUNTERS, daemon.GAUGES)
-    with as_daemon(monitor, host, port, as_json):
-        daemon.run(settings, game, db or config.with_suffix(".db"), start, monitor, interval, endorse)
+    run_daemon(ProbeDaemon(replace(settings, as_user=endorse or settings.as_user)), as_json)
 
 
 def _show_round(settings: "Settings", as_json: bool) -> None:

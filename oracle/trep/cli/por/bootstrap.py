@@ -1,7 +1,6 @@
 """`trep bootstrap`: starts a Proof of Reputation network, pushes it on, and shows where it stands."""
 
 import re
-import time
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from trep.amounts import to_seconds
-from trep.cli.logs import log, logging_to_stderr, until_stopped
-from trep.cli.options import DEFAULT_DEPLOYMENT, DeploymentFile, DevWallet, Interval, Json, Keystore, RpcUrls, Seed
+from trep.cli.daemons import Config, SettingsFrom, run_daemon, with_options
+from trep.cli.options import Json, Seed
 from trep.cli.output import note, progress_bar
-from trep.cli.por.state import ContractAddress, describe, find_contract, show_state
+from trep.cli.por.state import find_contract, show_state
 from trep.errors import Malformed
+from trep.por.settings import PorSettings
 from trep.progress import Progress
 
 if TYPE_CHECKING:
@@ -32,7 +32,9 @@ class BootstrapAction(StrEnum):
     ACCUSE = "accuse"
 
 
+@with_options(PorSettings)
 def bootstrap(
+    settings_from: SettingsFrom[PorSettings],
     action: Annotated[
         BootstrapAction,
         Argument(
@@ -62,12 +64,7 @@ def bootstrap(
         Path | None,
         Option(metavar="DIR", help="Keep genesis.json and deployment.json here.", rich_help_panel=_SIMULATION),
     ] = None,
-    interval: Interval = 12,
-    contract: ContractAddress = None,
-    deployment: DeploymentFile = DEFAULT_DEPLOYMENT,
-    rpc: RpcUrls = None,
-    keystore: Keystore = None,
-    wallet: DevWallet = None,
+    config: Config = None,
     as_json: Json = False,
 ) -> None:
     """Find a network's faulty servers from evidence, and seat its committee by reputation.
@@ -75,10 +72,10 @@ def bootstrap(
     Example: trep bootstrap --simulate
     """
     from trep.cli.por.story import tell_story
-    from trep.cli.session import connect, signer, working
-    from trep.client.session import Session
+    from trep.cli.session import connect, working
     from trep.client.unfinished import unfinished
     from trep.por.contract import Rules
+    from trep.por.daemons import BootstrapDaemon
     from trep.por.driver import active_servers, deploy
 
     def rules_for(count: int) -> Rules:
@@ -90,39 +87,42 @@ def bootstrap(
             to_seconds(slot_length, "--slot-length"),
         )
 
+    settings = settings_from(config)
     if (evidence and action is not BootstrapAction.ACCUSE) or (simulate and action is not BootstrapAction.SHOW):
         raise Malformed("Give one action, or --simulate; only `accuse` takes more words.")
     if simulate:
-        tell_story(servers, seed, rules_for(servers), rpc, out, as_json)
+        tell_story(servers, seed, rules_for(servers), settings.rpc, out, as_json)
         return
     if out:
         raise Malformed("--out goes with --simulate; `trep genesis` writes a real network's file.")
 
-    network = connect(deployment, rpc)
-    if action is BootstrapAction.START and not contract:
-        sender = signer(network.rpc, keystore, wallet)
-        rules = rules_for(active_servers(network))
-        with working() as progress, unfinished(Session(network, sender), "bootstrap start", *rules, force) as book:
-            por = deploy(network, sender, rules, force, book)
+    if action is BootstrapAction.SHOW:
+        por = find_contract(connect(settings.deployment, settings.rpc, settings.timeout), settings.contract)
+    elif action is BootstrapAction.FOLLOW:
+        run_daemon(daemon := BootstrapDaemon(settings), as_json)
+        if not daemon.ended:
+            return
+        por = daemon.por
+    elif action is BootstrapAction.START and not settings.contract:
+        session = BootstrapDaemon(settings).connect()
+        rules = rules_for(active_servers(session.network))
+        with working() as progress, unfinished(session, "bootstrap start", *rules, force) as book:
+            por = deploy(session.network, session.sender, rules, force, book)
             note(f"Deployed {por.address}.")
-            _take_over(por, sender, progress)
+            _take_over(por, session.sender, progress)
     else:
-        por = find_contract(network, contract)
-        if action is not BootstrapAction.SHOW:
-            _act(action, por, signer(network.rpc, keystore, wallet), evidence or [], interval)
+        session = BootstrapDaemon(settings).connect()
+        por = find_contract(session.network, settings.contract)
+        _act(action, por, session.sender, evidence or [])
     show_state(por, as_json)
 
 
-def _act(
-    action: BootstrapAction, por: "ProofOfReputation", sender: "Sender", evidence: list[str], interval: float
-) -> None:
+def _act(action: BootstrapAction, por: "ProofOfReputation", sender: "Sender", evidence: list[str]) -> None:
     from trep.por.driver import push
 
     if action is BootstrapAction.START:
         with progress_bar() as progress:
             _take_over(por, sender, progress)
-    elif action is BootstrapAction.FOLLOW:
-        _follow(por, sender, interval)
     elif action is BootstrapAction.ACCUSE:
         if not (match := _EVIDENCE.fullmatch(" ".join(evidence))):
             raise Malformed(
@@ -143,16 +143,3 @@ def _take_over(por: "ProofOfReputation", sender: "Sender", progress: Progress) -
         note("Every server must now run `trep attest`, and somebody `trep bootstrap follow`.")
     else:
         note(f"The game's owner must run `trep role offer reporter {por.address}`; then start again with --contract.")
-
-
-def _follow(por: "ProofOfReputation", sender: "Sender", interval: float) -> None:
-    from trep.por.driver import ENDED, push
-    from trep.service.loop import persist
-
-    told = ""
-    with logging_to_stderr(False), until_stopped():
-        while (state := persist(lambda: push(por, sender), interval)).phase not in ENDED:
-            if (sentence := describe(por, state)) != told:
-                log.info("%s", sentence)
-            told = sentence
-            time.sleep(interval)

@@ -1,4 +1,4 @@
-"""What the Proof of Reputation commands share: finding the contract, and putting its state into words."""
+"""What the Proof of Reputation commands share: finding the contract, and showing its state."""
 
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +9,7 @@ from trep.cli.output import say, show_json, show_table
 
 if TYPE_CHECKING:
     from trep.chain.network import Network
-    from trep.por.contract import PorState, ProofOfReputation
+    from trep.por.contract import ProofOfReputation
 
 ContractAddress = Annotated[
     str | None,
@@ -22,27 +22,11 @@ ContractAddress = Annotated[
     ),
 ]
 
-_SENTENCES = {
-    "enrolling": "The contract is not the reporter yet; `trep bootstrap start --contract` goes on.",
-    "waiting": "Voting begins in epoch {epoch}, on the endorsements recorded before it.",
-    "voting": "Attempt {attempt}, for epoch {epoch}, is in slot {slot}; it needs {clean_slots} clean ones.",
-    "closing": "Attempt {attempt} is clean. Unless evidence comes, the outcomes of epoch {epoch} are reported next.",
-    "settling": "The outcomes of epoch {epoch} are reported. The committee is seated once the oracles make it final.",
-    "running": "The committee from epoch {epoch} is seated, and is in slot {slot} of attempt {attempt}.",
-    "fallback": "The fallback flag is raised: two digests were certified for one slot. Nothing more is certified.",
-    "failed": "Too few servers remain. Register more, remove the faulty ones, and run `trep bootstrap start` again.",
-}
-
 
 def find_contract(network: "Network", address: str | None) -> "ProofOfReputation":
-    from trep.client.session import address_in
-    from trep.por.contract import ProofOfReputation
+    from trep.por.driver import contract_at
 
-    return ProofOfReputation(network, address and address_in(address, network.rpc))
-
-
-def describe(por: "ProofOfReputation", state: "PorState") -> str:
-    return _SENTENCES[state.phase].format(**asdict(state), **por.rules._asdict())
+    return contract_at(network, address)
 
 
 def show_state(por: "ProofOfReputation", as_json: bool) -> None:
@@ -50,7 +34,7 @@ def show_state(por: "ProofOfReputation", as_json: bool) -> None:
     from trep.cli.session import next_members
     from trep.node.directory import account_of
     from trep.por.contract import PorPhase
-    from trep.por.driver import is_due
+    from trep.por.driver import describe, is_due
 
     state, roster = por.state(), por.roster().values()
     excluded, due = [server for server in roster if server.excluded], is_due(por, state)

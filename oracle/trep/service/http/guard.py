@@ -1,4 +1,4 @@
-"""What holds for every request: a bound on its size, and the headers that confine the page."""
+"""Middleware for every request: a limit on its size, and the security headers of its answer."""
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse

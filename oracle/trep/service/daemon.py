@@ -1,0 +1,251 @@
+"""The skeleton that every daemon fills in, and its loop.
+
+A subclass names its role and its metrics, and writes up to three methods:
+
+    open()           opens its files. It needs no chain, so a mistake in the set-up shows at once.
+    start(session)   runs once the chain answers.
+    step()           does one pass of its work.
+
+After a `ChainError` in `start` or `step`, the loop turns to the next endpoint and tries again. Any other `TrepError`
+ends the daemon. `run` runs the loop in the caller's thread, and `in_background` in a thread of its own.
+"""
+
+import logging
+import os
+import sqlite3
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Self
+
+from trep.chain.deployment import Deployment
+from trep.chain.errors import ChainError
+from trep.chain.keys.wallets import Wallet, development_wallet, wallet_from_key, wallet_from_keystore
+from trep.chain.network import Network
+from trep.chain.rpc.connection import Rpc
+from trep.chain.rpc.impatient import REQUEST_SECONDS, ImpatientRpc
+from trep.chain.transactions.sender import Sender
+from trep.client.session import Session, endpoints
+from trep.errors import InputError, TrepError
+from trep.progress import Progress, silent
+from trep.service import voids
+from trep.service.monitor import Monitor
+from trep.service.settings import AnySettings, SigningSettings
+
+if TYPE_CHECKING:
+    from fastapi import APIRouter
+    from starlette.types import ASGIApp
+
+NEEDS_WALLET = "This needs a wallet: give --keystore, set TREP_PRIVATE_KEY, or on a devnet give --wallet N."
+WALLET_COUNTERS = {"gas_used": "Gas that this process has used."}
+WALLET_GAUGES = {"balance_wei": "What this process's wallet has for gas."}
+
+_STOP_SECONDS = 5
+
+log = logging.getLogger(__name__)
+
+
+class Reached(NamedTuple):
+    """Where a pass ended: the last block that it read, the time of the chain's latest block, and the epoch."""
+
+    block: int
+    chain_time: int
+    epoch: int
+
+
+class Daemon(ABC, Generic[AnySettings]):
+    """Use it in a `with` block, which opens its files and closes them.
+
+    `interval` is the time between passes, which `start` may shorten. What is entered into `resources` is closed with
+    the daemon. `open` may set `routes`, which are served beside /health and /metrics. A public service has a
+    `public_name`, and its `start` sets `app` to a whole application.
+    """
+
+    role: ClassVar[str]
+    public_name: ClassVar[str] = ""
+    counters: ClassVar[Mapping[str, str]] = {}
+    gauges: ClassVar[Mapping[str, str]] = {}
+    needs_key: ClassVar[bool] = False
+    exclusive_key: ClassVar[bool] = True
+    """Whether nothing else sends with its key. See `Sender`."""
+    watches_outcomes: ClassVar[bool] = True
+    """Whether it warns of late outcomes and void epochs."""
+    surveys: ClassVar[bool] = True
+    """Whether the loop picks the endpoint with the highest block for it. A follower does that for itself."""
+
+    session: Session
+
+    def __init__(self, settings: AnySettings, deployment: Deployment | None = None) -> None:
+        self.settings = settings
+        self.deployment = deployment or Deployment.load(settings.deployment)
+        self.interval = settings.interval
+        self.routes: APIRouter | None = None
+        self.app: ASGIApp | None = None
+        self.resources = ExitStack()
+        counters, gauges = (voids.COUNTERS, voids.GAUGES) if self.watches_outcomes else ({}, {})
+        if isinstance(settings, SigningSettings):
+            counters, gauges = counters | WALLET_COUNTERS, gauges | WALLET_GAUGES
+        self.monitor = Monitor(settings.max_lag, {**counters, **self.counters}, {**gauges, **self.gauges})
+        self._stopping = threading.Event()
+        self._fatal: Exception | None = None
+        self._impatient: ImpatientRpc | None = None
+
+    def open(self) -> None:
+        """Opens files, and starts any work that must not wait for the chain."""
+
+    def start(self, session: Session) -> None:
+        """Checks the set-up against the chain, and builds what `step` needs."""
+
+    @abstractmethod
+    def step(self) -> None: ...
+
+    def reached(self) -> Reached:
+        network = self.session.network
+        latest = network.rpc.block()
+        return Reached(latest.number, latest.timestamp, network.epoch())
+
+    def failed(self, reason: str) -> None:
+        """Called after each failed pass. The reason may name an endpoint's host."""
+        self.monitor.failed(reason)
+
+    def __enter__(self) -> Self:
+        with self.resources:
+            self.open()
+            self.resources = self.resources.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.resources.close()
+
+    def connect(self, progress: Progress = silent) -> Session:
+        """A session on the endpoints of its settings, with their key."""
+        settings = self.settings
+        network = Network(Rpc(endpoints(settings.rpc, self.deployment), settings.timeout), self.deployment)
+        if not isinstance(settings, SigningSettings):
+            return Session(network, progress=progress)
+        cap, key = settings.max_fee_wei, self._key
+        wallet = development_wallet(network.rpc, key) if isinstance(key, int) else key
+        sender = Sender(network.rpc, wallet, cap, settings.replace_after, self.exclusive_key) if wallet else None
+        return Session(network, sender, progress, max_fee=cap)
+
+    def network_for_requests(self) -> Network:
+        """For the threads that answer HTTP. After each pass it turns to the endpoint that the loop has chosen."""
+        self._impatient = ImpatientRpc(endpoints(self.settings.rpc, self.deployment), REQUEST_SECONDS)
+        return Network(self._impatient, self.deployment)
+
+    def attach(self, session: Session) -> None:
+        """Starts the daemon on this session. The loop does this itself, unless it has been done."""
+        self.session = session
+        self._voids = voids.Voids(session.network, self.monitor)
+        try:
+            self.start(session)
+        except BaseException:
+            del self.session
+            raise
+
+    def run_pass(self) -> None:
+        """One step, with the checks and the metrics that every daemon has."""
+        rpc, values, began = self.session.network.rpc, self.monitor.values, time.monotonic()
+        try:
+            if self.surveys:
+                rpc.survey()
+            if self.watches_outcomes:
+                self._voids.look()  # First, since a step that fails may be why the outcomes are late.
+            self.step()
+            if sender := self.session.signer:
+                values["gas_used"] = sender.gas_used
+                values["balance_wei"] = rpc.quantity("eth_getBalance", sender.address, "latest")
+        finally:
+            values["rpc_failures"] = rpc.failures
+            if self._impatient:
+                self._impatient.follow(rpc)
+        reached = self.reached()
+        values.update(epoch=reached.epoch, pass_seconds=time.monotonic() - began)
+        self.monitor.succeeded(reached.block, reached.chain_time)
+
+    def run(self, started: Callable[[], object] = lambda: None, progress: Progress = silent) -> None:
+        """Makes passes until `stop`. It calls `started` once the chain has answered and `start` has returned."""
+        if not hasattr(self, "session"):
+            self._key  # noqa: B018  A wrong password must not wait for the chain.
+            self._retry(lambda: self.attach(self.connect(progress)))
+        if not self._stopping.is_set():
+            started()
+        while not self._stopping.is_set():
+            self._retry(self.run_pass)
+            self._pause()
+
+    def stop(self) -> None:
+        """Ends the loop after the present pass. Any thread may call it."""
+        self._stopping.set()
+
+    @contextmanager
+    def in_background(self) -> Iterator[Self]:
+        def run() -> None:
+            try:
+                self.run()
+            except Exception as error:
+                self._fatal, self.monitor.problems["stopped"] = error, "It has stopped; the log says why."
+            finally:
+                self.stop()
+
+        if not hasattr(self, "session"):
+            self._key  # noqa: B018  A password is asked for in the caller's thread.
+        thread = threading.Thread(target=run, name=self.role, daemon=True)
+        thread.start()
+        try:
+            yield self
+        finally:
+            self.stop()
+            thread.join(_STOP_SECONDS)  # It may be waiting on a dead endpoint. Any daemon can be cut off safely.
+
+    def wait(self, seconds: float | None = None) -> None:
+        """Sleeps while the daemon runs in the background, and raises the error that ended it, if one did."""
+        if self._stopping.wait(seconds) and self._fatal:
+            raise self._fatal
+
+    def announce(self, sentence: str, **fields: object) -> None:
+        """Logs how the daemon has started, with the endpoints that it uses."""
+        labels = [endpoint.label for endpoint in self.session.network.rpc.endpoints]
+        log.info("%s", sentence, extra={"fields": fields | {"endpoints": labels}})
+
+    @cached_property
+    def _key(self) -> Wallet | int | None:
+        """The unlocked wallet, or the number of a development one, which is handed out only on a development chain."""
+        if not isinstance(settings := self.settings, SigningSettings):
+            return None
+        key = own_wallet(settings.keystore) if settings.wallet is None else settings.wallet
+        if key is None and self.needs_key:
+            raise InputError(NEEDS_WALLET)
+        return key
+
+    def _retry(self, work: Callable[[], None]) -> None:
+        """The one place that tells passing faults from fatal ones, which are those of the set-up or of a database."""
+        while not self._stopping.is_set():
+            try:
+                work()
+                return
+            except ChainError as error:
+                log.error("%s", error)
+                self.failed(str(error))
+            except (TrepError, sqlite3.Error):
+                raise
+            except Exception as error:  # An endpoint can answer with anything, and its next answer may be sound.
+                log.exception("The pass failed unexpectedly.")
+                self.failed(type(error).__name__)
+            if hasattr(self, "session"):
+                self.session.network.rpc.rotate()  # The endpoint may be at fault, though its answers look sound.
+            self._pause()
+
+    def _pause(self) -> None:
+        self._stopping.wait(min(self.interval, threading.TIMEOUT_MAX))
+
+
+def own_wallet(keystore: str | None) -> Wallet | None:
+    """The keystore's wallet, or else that of the key in the environment."""
+    if keystore:
+        return wallet_from_keystore(keystore)
+    key = os.environ.get("TREP_PRIVATE_KEY")
+    return wallet_from_key(key) if key else None

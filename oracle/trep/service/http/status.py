@@ -1,0 +1,68 @@
+"""The routes /health and /metrics, for one daemon or for all those of a process."""
+
+import socket
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from fastapi import APIRouter, FastAPI, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCollector, generate_latest
+from pydantic import BaseModel
+from starlette.types import Receive, Scope, Send
+
+from trep.service.daemon import Daemon
+from trep.service.http.server import answering, url_of
+from trep.service.monitor import ProcessStatus
+
+
+class Health(BaseModel):
+    healthy: bool
+    problem: str | None
+
+
+def status_routes(daemons: Sequence[Daemon[Any]]) -> APIRouter:
+    status = ProcessStatus({daemon.role: daemon.monitor for daemon in daemons})
+    router, registry = APIRouter(generate_unique_id_function=lambda route: route.name), CollectorRegistry()
+    registry.register(status)
+    ProcessCollector(registry=registry)
+
+    @router.get("/health", responses={"503": {"model": Health}})
+    async def health(response: Response) -> Health:
+        """Whether this node can read the chain and keeps up with it."""
+        problem = status.problem()
+        response.status_code = 503 if problem else 200
+        return Health(healthy=not problem, problem=problem)
+
+    @router.get("/metrics", include_in_schema=False)
+    async def metrics() -> Response:
+        return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+
+    return router
+
+
+def status_app(daemons: Sequence[Daemon[Any]]) -> FastAPI:
+    """The status of these daemons, and any `routes` of theirs."""
+    app = FastAPI(openapi_url=None)
+    for router in filter(None, [status_routes(daemons), *(daemon.routes for daemon in daemons)]):
+        app.include_router(router)
+
+    @app.api_route("/{_:path}", methods=["GET", "POST"])
+    async def unknown() -> Response:
+        if any("starting" in daemon.monitor.present_problems() for daemon in daemons if daemon.public_name):
+            return PlainTextResponse("This node is starting; try again soon.\n", 503)
+        return PlainTextResponse("There is no such route; try /metrics or /health.\n", 404)
+
+    return app
+
+
+@contextmanager
+def hosting(daemon: Daemon[Any], listener: socket.socket) -> Iterator[str]:
+    """Serves the daemon's `app` meanwhile, or its status until it has one. It yields the URL."""
+    status = status_app([daemon])
+
+    async def dispatch(scope: Scope, receive: Receive, send: Send) -> None:
+        await (daemon.app or status)(scope, receive, send)
+
+    with answering(dispatch, listener):
+        yield url_of(listener)
