@@ -1,4 +1,4 @@
-"""A server's duty: one vote for each of its slots, sent by itself so that nobody can withhold it."""
+"""The attester: signs and sends a server's vote for each slot. It sends its own, so nobody can withhold it."""
 
 import logging
 import re
@@ -78,7 +78,7 @@ class Attester:
         self._sender = sender
         self._journal = journal
         self._source = source
-        # Exactly what a signature is bound to, so that the journal covers every place where it would be valid.
+        # The journal's key is the signature's domain, so it covers everywhere that a signature would be valid.
         self._domain = f"{por.network.rpc.chain_id}-{por.address}"
 
     def run_pass(self, state: PorState) -> SlotVote | None:
@@ -99,7 +99,7 @@ class Attester:
         return SlotVote(state.attempt, state.slot, digest, receipt.transaction)
 
     def _choose(self, state: PorState) -> bytes | None:
-        """The slot's one digest, which is on the disk by the time it is returned."""
+        """Chooses the slot's digest, and journals it before returning. A journalled slot always gives the same one."""
         slot = state.attempt, state.slot
         if (digest := self._journal.recall(self._domain, *slot)) is not None:
             return digest

@@ -14,7 +14,7 @@ from trep.progress import Progress, silent
 ENDED = PorPhase.RUNNING, PorPhase.FALLBACK, PorPhase.FAILED
 """The phases in which there is no further step to take."""
 
-_OVERTAKEN = "DeadlineNotReached", "EpochNotFinal", "NotInThisPhase"
+_ALREADY_ADVANCED = "DeadlineNotReached", "EpochNotFinal", "NotInThisPhase"
 """Reverts that only mean that somebody else took the step first."""
 
 _SENTENCES = {
@@ -90,6 +90,6 @@ def push(por: ProofOfReputation, sender: Sender) -> PorState:
     try:
         sender.send(por.contract.advance())
     except Reverted as error:
-        if error.name not in _OVERTAKEN:
+        if error.name not in _ALREADY_ADVANCED:
             raise
     return por.state()

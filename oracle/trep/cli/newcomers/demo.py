@@ -125,7 +125,7 @@ def demo(
         else:
             _show(game, sample, results, story)
         if listener:
-            # A file's servers do again what they did, and the sample's perform as often as they can be trusted to.
+            # A file's servers repeat their outcomes. The sample's perform with their true probability.
             _play_on(listener, game, rpc, list(sample.trust.values() if sample else epochs[0].outcomes), seed)
 
 
@@ -153,7 +153,7 @@ def _play_on(listener: "socket", game: "Rehearsal", rpc: str, chances: list[floa
 
 
 def _open_browser(url: str) -> None:
-    """Only for a person at a screen: with none, Python would start a text browser in the terminal."""
+    """Opens the page only if there is a display. Without one, Python would start a text browser in the terminal."""
     from trep import children
 
     has_screen = sys.platform in ("darwin", "win32") or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
@@ -162,7 +162,7 @@ def _open_browser(url: str) -> None:
 
 
 def _read_back(game: "Rehearsal", performed: dict[str, int]) -> dict[str, dict[str, float]]:
-    """In pots. An account in both roles has one balance, of which its outcomes give the server's part."""
+    """Reads scores and rewards (in pots) from the chain. A dual-role account's balance is split by its outcomes."""
     balances, pot, users = game.balances(), game.network.reward, set(game.scenario.users)
     as_server = {id: count * pot if id in users else balances[id] for id, count in performed.items()}
     as_user = {id: balances[id] - as_server.get(id, 0) for id in game.scenario.users}

@@ -36,7 +36,7 @@ def show_live(
     if out:
         require_writable(out / "deployment.json", "--out", make_folder=True)
     with ExitStack() as stack:
-        stack.enter_context(logging_to_stderr(False, logging.ERROR))  # Six probes would talk over the table.
+        stack.enter_context(logging_to_stderr(False, logging.ERROR))  # The probes' logs would clutter the table.
         if port is not None:
             from trep.service.http.server import listen, url_of
 
