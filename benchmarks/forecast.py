@@ -14,6 +14,7 @@ from typing import cast
 from benchmarks.epoch import DEPLOYMENT, REWARD, settle_next
 from benchmarks.measure import Row, show
 from benchmarks.record import OfflineFollower, events
+from trep.amounts import Currency
 from trep.chain.network import Network
 from trep.chain.rpc.connection import Block
 from trep.engine.units import DEFAULT_ALPHA_PPM
@@ -34,7 +35,7 @@ def processor_seconds(work: Callable[[], object]) -> float:
 
 def run() -> list[Row]:
     block = Block(1, bytes(32), 0)
-    network = cast(Network, SimpleNamespace(reward=REWARD, alpha_ppm=DEFAULT_ALPHA_PPM, symbol="TREP"))
+    network = cast(Network, SimpleNamespace(reward=REWARD, alpha_ppm=DEFAULT_ALPHA_PPM, currency=Currency("TREP", 18)))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "node.db")
         with closing(Store(DEPLOYMENT, path)) as store:

@@ -25,7 +25,7 @@ _PRIORS = (
     Prior(1.0, 0.4),  # What the user's own verdict would do to the usual average, if the panel agreed.
     Prior(0.1, 0.3),  # That verdict.
     Prior(0.05, 0.2),  # The user's pass rate in the window,
-    Prior(0.05, 0.2),  # near the window's end,
+    Prior(0.2, 0.2),  # near the window's end,
     Prior(0.0, 0.2),  # and in the long run.
     Prior(0.0, 0.1),  # Latency, beside that of the other servers,
     Prior(0.0, 0.1),  # and beside the server's own past.
