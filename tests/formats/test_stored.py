@@ -114,7 +114,8 @@ def test_a_probe_still_has_its_rounds(second):
     folder, deployment = second
     with closing(Evidence(folder / "probes.db", deployment.identity)) as evidence:
         (series,) = evidence.rounds(0, 2**40)
-        assert (series.servers, series.rounds, evidence.judged()) == (["s1", "s2", "s3"], [b"\x03"] * 14, [3])
+        assert (series.servers, evidence.judged()) == (["s1", "s2", "s3"], [3])
+        assert series.passed.tolist() == [[True, True, False]] * 14
 
 
 def test_an_unfinished_deployment_knows_what_it_has_sent(second):

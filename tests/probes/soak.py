@@ -19,6 +19,7 @@ from pathlib import Path
 from random import Random
 
 import trep
+from tests.probes.fast_chain import ANVIL_OPTIONS, FastChain
 from tests.support.game import wait_for
 from tests.support.processes import Daemon
 from tests.support.sessions import session_of
@@ -188,13 +189,27 @@ class Soak:
         }
 
 
+def judges_fairly(options):
+    with local_chain(options=ANVIL_OPTIONS) as url, tempfile.TemporaryDirectory() as folder:
+        os.environ["TREP_HOME"] = folder
+        story = FastChain(url, (options.keep or Path(folder)).resolve(), options.seconds, options.seed)
+        with story.running():
+            results = story.results(story.play(options.epochs))
+    print(json.dumps(results, indent=2))
+    faults = results["wrong or void"], results["summaries missing, or unlike the vote"], results["unhealthy"] != [3]
+    return not any(faults) and all(results["broken edits named"]) and results["the liar sees its call"]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--epochs", type=int, default=50)
     parser.add_argument("--seconds", type=int, default=16, help="the length of an epoch")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--keep", type=Path, help="an empty folder for the logs")
+    parser.add_argument("--fast-chain", action="store_true", help="play the story of fast_chain.py instead")
     options = parser.parse_args()
+    if options.fast_chain:
+        sys.exit(not judges_fairly(options))
     with local_chain() as url, tempfile.TemporaryDirectory() as folder:
         os.environ["TREP_HOME"] = folder
         soak = Soak(url, (options.keep or Path(folder)).resolve(), options.seconds, options.seed, whole=True)

@@ -3,14 +3,15 @@
 import json
 import re
 import shlex
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import requests
 
-from tests.probes.servers import KEY
 from tests.probes.soak import KILLED, Soak, wait_until
 from tests.support.processes import Daemon
+from tests.support.prometheus import documented_queries, require_results
+from tests.support.servers import KEY
 from trep.chain.dev.devnet import free_port
 
 PAGE = (Path(__file__).resolve().parents[2] / "docs" / "guides" / "probes.md").read_text()
@@ -23,6 +24,12 @@ def blocks(kind):
         assert long in page
         page = page.replace(long, short)
     return re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL)
+
+
+def has_balance(url):
+    """The documented alert on a key's balance must cover the relayer too."""
+    with suppress(requests.ConnectionError):
+        return re.search(r"^trep_balance_wei [1-9]", requests.get(f"{url}/metrics").text, re.MULTILINE)
 
 
 def is_like(expected, printed):
@@ -67,8 +74,25 @@ def test_the_page_leads_from_a_list_of_providers_to_a_ranking(trep, anvil, serve
         trep("register", "--server", "four=8", "--wallet", 0)
         wait_until(lambda: "no URL for four" in requests.get(f"{url}/health").text)
         assert len(probe.said("no URL for four")) == len(probe.said("three fails: 40 blocks behind")) == 1
+
+        table = Path("providers.csv").read_text()
+        Path("providers.csv").write_text(f"{table}four,{KEY}\n")
+        wait_until(lambda: "providers.csv, line 5" in requests.get(f"{url}/health").text)
+        Path("providers.csv").write_text(f"{table}four,{servers.url('head', 100)}\n")
+        wait_until(lambda: 'trep_server_up{server="four"} 1.0' in requests.get(f"{url}/metrics").text)
+        wait_until(lambda: requests.get(f"{url}/health").ok)
+
+        epoch = json.loads(trep("status", "--json").stdout)["last_final"]
+        first, *_ = json.loads(trep("evidence", "three", "--epoch", epoch, "--from", url, "--json").stdout)["reporters"]
+        assert (first["summary"], list(first["measured"]["causes"])) == ("signed", ["blocks behind"])
+
+        port = free_port()
+        stack.callback(Daemon(tmp_path, "relayer", "relay", "--wallet", 9, "--port", port, TREP_RPC=anvil).stop)
+        wait_until(lambda: has_balance(f"http://127.0.0.1:{port}"))
+        scrapes = {name: requests.get(f"{url}/metrics").text for name, (_, url) in enumerate(daemons)}
     assert [daemon.process.exitcode for daemon, _ in daemons] == [0] * 5
     assert not any(KEY in daemon.log.read_text() for daemon, _ in daemons)
+    require_results(documented_queries(), scrapes, tmp_path)
 
 
 def test_no_outcome_is_wrong_through_a_kill_a_lost_connection_and_a_lie(anvil, tmp_path):

@@ -1,81 +1,12 @@
-"""A probe's passes on a real chain whose clock is moved, with rounds put straight into its file."""
-
-from dataclasses import replace
+"""A probe's passes."""
 
 import pytest
 
-import trep
-from tests.support.sessions import session_of
-from trep.chain.dev.controls import skip_to
+from tests.probes.probers import LENGTH, USER, Game, Prober
 from trep.chain.errors import ChainError
 from trep.chain.keys.wallets import development_wallet
-from trep.chain.transactions.sender import Sender
 from trep.home import home
-from trep.probes import daemon
-from trep.probes.evidence import Evidence
-from trep.probes.measurer import Measurer
-from trep.probes.probe import Probe
-from trep.probes.settings import Check, Endorsing, Settings
-from trep.probes.targets import target_at
-from trep.service.monitor import Monitor
-
-LENGTH, ROUNDS = 10_000, 10
-SERVERS = {f"0x{number:040x}": f"s{number}" for number in (1, 2, 3)}
-USER = 9
-
-
-class Game:
-    def __init__(self, rpc, url, folder, **terms):
-        self.rpc, self.folder = rpc, folder
-        terms = trep.Terms(epoch_length=LENGTH, **terms)
-        self.client = trep.Client.deploy(folder / "deployment.json", url, development_wallet(rpc, 0), terms=terms)
-        users = [] if terms.stake_token else [development_wallet(rpc, USER).address]
-        self.client.register(users=users, servers=SERVERS)
-        self.network = session_of(self.client).network
-
-    def go_to(self, epoch, part=0.0):
-        skip_to(self.rpc, self.network.schedule.start(epoch) + int(part * LENGTH))
-
-    def outcomes(self, epoch):
-        with session_of(self.client).following() as follower:
-            result = follower.store.last_result(up_to=epoch)
-        return list(map(int, result.outcomes)) if result and result.epoch == epoch else None
-
-    def vector(self):
-        entries = self.client.account(development_wallet(self.rpc, USER).address).vector
-        return {entry.name: entry.ppm / 10**6 for entry in entries}
-
-
-class Prober:
-    """Each pass is a new probe's, as after a kill, unless it `stays`."""
-
-    def __init__(self, game, wallet, names=("s1", "s2", "s3"), endorsing=None, stays=False):
-        self.game, self.names, self.endorse, self.stays = game, names, endorsing is not None, stays
-        self.sender = None if wallet is None else Sender(game.rpc, development_wallet(game.rpc, wallet), exclusive=True)
-        urls = dict.fromkeys(names, target_at("http://127.0.0.1", "http"))
-        self.settings = Settings(Check("http", every=LENGTH / ROUNDS), urls, endorsing or Endorsing())
-        self.evidence, self.probe = Evidence(None, "game"), None
-
-    def saw(self, epoch, *passed, rounds=ROUNDS):
-        results = dict(zip(self.names, map(bool, passed), strict=True))
-        for turn in range(rounds):
-            self.evidence.add_round(self.game.network.schedule.start(epoch) + turn, LENGTH / ROUNDS, results)
-        return self
-
-    def run(self):
-        """The transactions that a pass sent."""
-        if not (self.stays and self.probe):
-            self.monitor = Monitor(1, daemon.COUNTERS, daemon.GAUGES)
-            self.measurer = Measurer(self.settings, self.evidence, self.monitor)
-            session = replace(session_of(self.game.client), signer=self.sender)
-            self.probe = Probe(session, self.measurer, self.endorse)
-        before = self.game.rpc.block().number
-        self.probe.run_pass()
-        return self.game.rpc.block().number - before
-
-    @property
-    def problems(self):
-        return " ".join(filter(None, self.monitor.problems.values()))
+from trep.probes.settings import Endorsing
 
 
 @pytest.fixture
@@ -117,7 +48,7 @@ def test_it_waits_for_a_round_that_is_still_being_played(deploy):
 
 def test_it_abstains_on_too_few_rounds_and_prunes_old_ones(deploy):
     game = deploy()
-    reporter = Prober(game, 0).saw(1, 1, 1, 1).saw(4, 1, 1, 1, rounds=4).saw(5, 0, 1, 0, rounds=5)
+    reporter = Prober(game, 0, keep_days=0).saw(1, 1, 1, 1).saw(4, 1, 1, 1, rounds=4).saw(5, 0, 1, 0, rounds=5)
     game.go_to(5)
     assert (reporter.run(), reporter.monitor.values["abstentions"]) == (0, 1)
     game.go_to(6)
@@ -150,6 +81,51 @@ def test_a_name_that_passes_to_a_new_server_follows_the_epoch(deploy):
         game.go_to(epoch)
         reporter.run()
     assert (game.outcomes(1), game.outcomes(2)) == ([1, 1, 1], [0, 1, 1, 1])
+
+
+@pytest.mark.parametrize("stays", [False, True])
+def test_a_rename_costs_no_outcome_under_either_name(deploy, stays):
+    game = deploy()
+    reporter = Prober(game, 0, stays=stays).saw(1, 1, 1, 0).saw(2, 1, 1, 0).saw(3, 1, 1, 0, rounds=5)
+    game.go_to(1)
+    game.client.register(servers={f"0x{1:040x}": "new"})
+    reporter.names = "new", "s2", "s3"
+    reporter.saw(3, 1, 1, 0, rounds=5)
+    for epoch in 1, 2, 3, 4:
+        game.go_to(epoch, 0.1)
+        reporter.run()
+        assert reporter.problems == ""
+    assert [game.outcomes(epoch) for epoch in (1, 2, 3)] == [[1, 1, 0]] * 3
+
+
+def test_names_that_two_servers_swap_pass_on_with_the_next_epoch(deploy):
+    game = deploy()
+    reporter = Prober(game, 0).saw(1, 1, 0, 1).saw(2, 1, 0, 1)
+    game.go_to(1)
+    game.client.register(servers={f"0x{1:040x}": "s2", f"0x{2:040x}": "s1"})
+    for epoch in 2, 3:
+        game.go_to(epoch)
+        reporter.run()
+    assert (game.outcomes(1), game.outcomes(2)) == ([1, 0, 1], [0, 1, 1])
+
+
+def test_a_dropped_reporter_says_so_even_after_a_restart_and_missed_votes_are_counted(deploy, caplog):
+    game = deploy(reporters=("1", "2", "3"))
+    first, second, third = (Prober(game, wallet) for wallet in (1, 2, 3))
+    for epoch in 1, 2, 3:
+        game.go_to(epoch + 1)
+        for member in (first, second, third)[: 3 if epoch == 1 else 2]:
+            member.saw(epoch, 1, 1, 1).run()
+    game.go_to(5)
+    third.run()
+    assert (list(third.monitor.values["reporter_missed_votes"].values()), third.problems) == ([0, 0, 2], "")
+    game.client.appoint_panel(["1", "2", "4"])
+    third.run()
+    assert f"{third.sender.address} is no longer a reporter" in third.problems
+    assert "no longer a reporter" in caplog.text
+    game.client.appoint_panel(["1", "2", "3"])
+    third.run()
+    assert third.problems == ""
 
 
 @pytest.mark.parametrize("stays", [False, True])

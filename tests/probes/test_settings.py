@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.probes.servers import KEY
+from tests.support.servers import KEY
 
 CHECK = '[check]\nkind = "json-rpc"\n'
 SERVERS = f'[servers]\ns1 = "http://127.0.0.1:1/{KEY}"\n'
@@ -20,7 +20,8 @@ def once(trep, text, *options, status=0):
 
 
 def test_one_round_is_shown_with_no_chain_and_nothing_is_stored(trep, servers, tmp_path):
-    text = f'{CHECK}[servers]\ngood = "{servers.url("head", 50)}"\nold = "{servers.url("head", 7)}"\n'
+    text = f'{CHECK}reference = "{servers.url("head", 50)}"\n'
+    text += f'[servers]\ngood = "{servers.url("head", 50)}"\nold = "{servers.url("head", 7)}"\n'
     lines = [line.split() for line in once(trep, text).stdout.splitlines()]
     host = f"127.0.0.1:{servers.port}"
     assert lines[0] == ["1", "of", "2", "servers", "passed"]
@@ -81,6 +82,19 @@ def test_the_table_of_members_serves_with_a_url_column(trep, servers):
         (f'{CHECK}[servers]\n{ADDRESS[:-2]}c8 = "http://127.0.0.1"', "fails its checksum"),
         (f'{CHECK}[servers]\n{ADDRESS} = "http://127.0.0.1"\n{ADDRESS.lower()} = "http://127.0.0.1"', "listed twice"),
         (f"{CHECK}{SERVERS}[endorse]\nprior = 0", "endorse.prior must be a number from 0.001 to 1"),
+        (f'{CHECK}[servers]\ns1 = "http://127.0.0.1/${{NO_SUCH_KEY}}"', "variable NO_SUCH_KEY is not set"),
+        (f'{CHECK}[servers]\ns1 = "http://127.0.0.1/${{TREP_PRIVATE_KEY}}"', "is sent to no server"),
+        (
+            f'{CHECK}[servers]\ns1 = {{ url = "http://127.0.0.1", header = "{KEY}" }}',
+            "servers.s1: it must be a URL, or",
+        ),
+        (f'{CHECK}[servers]\ns1 = {{ url = "http://127.0.0.1", headers = {{ A = "{KEY}\\nB: c" }} }}', "one line"),
+        (f'{CHECK}calls = ["eth_chainId"]\n{SERVERS}', "check.calls must be a list such as"),
+        (f'{CHECK}calls = [{{ method = "a", parameters = [] }}]\n{SERVERS}', "check.calls must be a list such as"),
+        (f'{CHECK}calls = [{{ method = "a", params = [2026-01-01] }}]\n{SERVERS}', "check.calls must be a list"),
+        (f'{CHECK}calls = [{{ method = "a", params = [{{ to = "latest" }}] }}]\n{SERVERS}', 'write "{block}"'),
+        (f'[[check]]\nkind = "tcp"\n[[check]]\nkind = "tcp"\ncalls = []\n{SERVERS}', "in check 2, check.calls is for"),
+        ('[[check]]\nkind = "tcp"\nevery = 1\n[[check]]\nkind = "tcp"\nevery = 2\n' + SERVERS, "give it in only one"),
         (f"endorse = true\n{CHECK}{SERVERS}", "run with --endorse"),
         (f'interval = "soon"\n{CHECK}{SERVERS}', "interval must be a number"),
         (f"{CHECK}[servers]\ns1 = http://127.0.0.1/{KEY}", "is not TOML"),
@@ -106,3 +120,42 @@ def test_a_bad_table_is_named_with_its_line(trep, rows, words):
     (message,) = once(trep, f'servers = "urls.csv"\n{CHECK}', status=1).stderr.splitlines()
     assert "urls.csv" in message
     assert words in message
+
+
+def registry(url):
+    """In the shapes of cosmos/chain-registry and ethereum-lists/chains."""
+    explorers = [{"name": "scan", "url": "http://127.0.0.1:1"}]
+    return {
+        "nested": {"name": "hub", "apis": {"rpc": [{"address": url, "provider": "one"}]}, "explorers": explorers},
+        "flat": {"name": "chain", "rpc": [url], "faucets": [], "explorers": explorers},
+        "lone": {"name": "chain", "explorers": explorers},
+        "plain": {"title": "ours", "providers": [{"name": "one", "url": url}]},
+    }
+
+
+@pytest.mark.parametrize(
+    ("shape", "columns", "words"),
+    [
+        ("nested", [], "are 'apis.rpc', 'explorers'; pick that of the servers with --column list=NAME"),
+        ("flat", [], "are 'rpc', 'explorers'; pick"),
+        ("lone", [], "are 'explorers'; pick"),
+        ("nested", ["list=rpc"], "are 'apis.rpc', 'explorers'; pick"),
+        ("nested", ["list=apis.rpc"], "--column"),
+        ("nested", ["list=apis.rpc", "server=provider", "url=address"], None),
+        ("plain", [], None),
+    ],
+)
+def test_a_list_in_a_registry_is_picked_and_never_guessed(trep, servers, shape, columns, words):
+    Path("chain.json").write_text(json.dumps(registry(servers.url("head", 1))[shape]))
+    options = [word for column in columns for word in ("--column", column)]
+    finished = once(trep, f'servers = "chain.json"\n{CHECK}', "--json", *options, status=int(bool(words)))
+    assert words in finished.stderr if words else json.loads(finished.stdout)["servers"]["one"]["passed"]
+    assert len(servers.asked) == (not words)
+
+
+@pytest.mark.parametrize("check", [CHECK, '[check]\nkind = "command"\ncommand = "true"\n'])
+def test_a_header_in_unknown_words_is_not_read_as_data(trep, servers, check):
+    Path("urls.csv").write_text(f"Address,Service url\n{ADDRESS},{servers.url('head', 1)}\n")
+    text = f'servers = "urls.csv"\n{check}'
+    assert all(words in once(trep, text, status=1).stderr for words in ("'Service url'", "--column url=NAME"))
+    assert list(json.loads(once(trep, text, "--column", "url=Service url", "--json").stdout)["servers"]) == [ADDRESS]

@@ -69,7 +69,7 @@ AUDIENCES = {
         "For a network's operators",
         ["deploy", "fund", "register", "report", "probe", "role", "oracle", "relay"],
     ),
-    "checkers": ("For anyone who checks", ["verify", "statement", "serve", "export", "import_", "doctor"]),
+    "checkers": ("For anyone who checks", ["verify", "evidence", "statement", "serve", "export", "import_", "doctor"]),
     "builders": ("For builders", ["abi"]),
     "por": ("For proof-of-reputation networks", ["bootstrap", "attest", "genesis", "committee"]),
     "researchers": ("For researchers", ["simulate"]),

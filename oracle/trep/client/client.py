@@ -141,6 +141,14 @@ class Client:
         """Where a reward or a reputation came from; by default, the signer's in the latest epoch with outcomes."""
         return reading.read_explanation(self._session, self._session.whom(who), epoch)
 
+    def evidence(self, server: str, epoch: int | None = None, sources: Sequence[str] = ()) -> results.ServerEvidence:
+        """What each reporter measured of a server in an epoch; by default, in the last that has ended.
+
+        `sources` are the URLs of reporters' probes, or of a page's node. None is trusted: each signature and each vote
+        is checked here.
+        """
+        return reading.read_evidence(self._session, server, epoch, sources)
+
     def advise(self, beliefs: Mapping[str, float] | None = None, who: str | None = None) -> results.Advice:
         """The truthful vector and the best response, given each server's chance of performing, or by the forecast.
 

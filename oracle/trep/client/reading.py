@@ -1,11 +1,13 @@
 """The client's calls that only read. Each catches up with the chain, checks its arguments, and asks `trep.views`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from trep.client.gathering import checked_sources, fetch
 from trep.client.session import Session, text_of, whole
 from trep.errors import InputError, Malformed, TrepError
 from trep.views.accounts import Account, account_standing
+from trep.views.evidence import ServerEvidence, evidence_epoch, server_evidence
 from trep.views.explanation import Explanation, explanation
 from trep.views.game_view import GameView
 from trep.views.history.account import AccountHistory, account_history
@@ -81,6 +83,15 @@ def read_statement(session: Session, start: int | None, end: int | None) -> Stat
     head = session.network.rpc.block()
     with session.following() as follower:
         return statement(follower, head, start, end)
+
+
+def read_evidence(session: Session, server: str, epoch: int | None, sources: Sequence[str]) -> ServerEvidence:
+    urls = dict(enumerate(checked_sources(sources), start=1))
+    with viewing(session) as view:
+        account = view.standings.members.find(text_of(server), to_show=True)
+        number = evidence_epoch(view, None if epoch is None else _epoch_number(epoch))
+        fetched = fetch(urls, session.network.deployment.identity, number).values()
+        return server_evidence(view, account, number, list(fetched))
 
 
 def _epoch_number(epoch: object) -> int:

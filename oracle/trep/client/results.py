@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from trep.views.accounts import Account, Entry, Stake
     from trep.views.contests import Contest, Duel, Proposal
     from trep.views.epochs import Epoch, Votes
+    from trep.views.evidence import ServerEvidence, Testimony
     from trep.views.explanation import AsServer, AsUser, Backer, Explanation, Source
     from trep.views.fund import Fund
     from trep.views.history.delegates import Doubt
@@ -33,7 +34,7 @@ else:
 
     def _views():
         names = "accounts", "contests", "epochs", "explanation", "history.delegates", "panel", "profiles", "status"
-        modules = (import_module(f"trep.views.{name}") for name in (*names, "sleepers"))
+        modules = (import_module(f"trep.views.{name}") for name in (*names, "evidence", "sleepers"))
         return {name: kind for module in modules for name, kind in vars(module).items() if is_dataclass(kind)}
 
     def __getattr__(name):

@@ -21,6 +21,8 @@ from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
 from trep.chain.terms import Terms
 from trep.chain.transactions.sender import Sender
+from trep.checks.settings import Check, Plan
+from trep.checks.targets import target_of
 from trep.client.client import Client
 from trep.client.session import Session
 from trep.demo.services import State, serving_nodes
@@ -33,8 +35,7 @@ from trep.probes import daemon
 from trep.probes.evidence import Evidence
 from trep.probes.measurer import Measurer
 from trep.probes.probe import Probe
-from trep.probes.settings import Check, Endorsing, Settings
-from trep.probes.targets import target_at
+from trep.probes.settings import Endorsing, Settings
 from trep.service.monitor import Monitor
 
 EPOCHS, EPOCH_SECONDS = 10, 5
@@ -160,7 +161,7 @@ class Live:
     def _probe(
         self, stack: ExitStack, name: str, urls: Mapping[str, str], endorsing: Endorsing | None
     ) -> Callable[[], object]:
-        settings = Settings(_CHECK, {server: target_at(url, _CHECK.kind) for server, url in urls.items()})
+        settings = Settings(Plan((_CHECK,), {server: target_of(url, [_CHECK.kind]) for server, url in urls.items()}))
         evidence = stack.enter_context(closing(Evidence(None, self.deployment.identity)))
         monitor = Monitor(math.inf, daemon.COUNTERS, daemon.GAUGES)
         measurer = Measurer(replace(settings, endorsing=endorsing or Endorsing()), evidence, monitor)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from trep.files import foreign
 from trep.files.graphs import direction, markup, matrix_market, networkx, pajek
-from trep.files.json_tables import is_json, json_reading
+from trep.files.json_tables import Pick, is_json, json_reading
 from trep.files.rows import Reading, lines_of, text_readings
 from trep.files.source import Origin, decode, load
 
@@ -14,7 +14,7 @@ _OPENING = 4096
 _COMMENTS = re.compile(r"(?:\s*+(?:[#%]|```).*+){0,10000}+\s*+")
 
 
-def readings_of(path: Path, origin: Origin, *, keeps_text: bool) -> list[Reading]:
+def readings_of(path: Path, origin: Origin, *, keeps_text: bool, pick: Pick | None = None) -> list[Reading]:
     """Every way to see the file as rows. A wrong code page can do harm only if the caller `keeps_text` unchecked."""
     data = load(path, origin)
     foreign.refuse_binary(data, origin)
@@ -31,7 +31,7 @@ def readings_of(path: Path, origin: Origin, *, keeps_text: bool) -> list[Reading
     if markup.is_xml(opening):
         return [markup.reading(text, start, origin)]
     if is_json(opening):
-        return [json_reading(text, start, origin)]
+        return [json_reading(text, start, origin, pick)]
     lines = lines_of(text, origin)
     del text
     if matrix_market.is_matrix_market(preamble):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from trep.errors import Malformed
 from trep.files.forms import Form
+from trep.files.json_tables import Pick
 from trep.files.prefixes import Prefixes
 from trep.files.source import quoted
 
@@ -24,6 +25,7 @@ class Hints:
     shape: str | None = None
     strict: bool = False
     prefixes: Prefixes = field(default_factory=lambda: Prefixes(None))
+    pick: Pick | None = None
 
     @staticmethod
     def of(

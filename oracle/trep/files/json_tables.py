@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,9 @@ _NESTED = ("data", "attributes", "metadata", "properties")
 _NULL_IN_GRAPH = " "
 """An empty cell there means an edge with no weight, and so of weight 1. But null is how JavaScript writes NaN."""
 
+Pick = Callable[[dict[str, Any], Origin], Any]
+"""Given a JSON object, returns the part of it that holds the rows."""
+
 
 class _RepeatedKey(Exception):
     pass
@@ -29,8 +32,10 @@ def is_json(opening: str) -> bool:
     return _OPENING.match(opening) is not None
 
 
-def json_reading(text: str, start: int, origin: Origin) -> Reading:
+def json_reading(text: str, start: int, origin: Origin, pick: Pick | None = None) -> Reading:
     document = _parsed(text, start, origin)
+    if pick and isinstance(document, dict):
+        document = pick(document, origin)
     origin = replace(origin, unit="entry")
     if isinstance(document, list):
         return _of_list(document, origin)

@@ -47,7 +47,7 @@ def read_table(path: Path, *forms: Form, note: Note, hints: Hints | None = None)
 
 def _layout(path: Path, forms: tuple[Form, ...], origin: Origin, hints: Hints) -> Layout:
     """The layout that explains the file best. What it assumes is noted, and what stays in doubt is refused."""
-    readings = readings_of(path, origin, keeps_text=any(column.holds == "text" for column in forms[0]))
+    readings = readings_of(path, origin, keeps_text=any(column.holds == "text" for column in forms[0]), pick=hints.pick)
     if not readings:
         raise origin.error(None, "there are no rows of data")
     if readings[0].is_graph or readings[0].is_undirected or readings[0].is_bipartite or hints.shape:

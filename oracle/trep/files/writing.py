@@ -71,8 +71,8 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[objec
     """Write CSV that this package reads back unchanged."""
     buffer = io.StringIO()
     writer = csv.writer(buffer)
-    writer.writerow(map(_guarded, header))
-    writer.writerows(map(_guarded, row) for row in rows)
+    writer.writerow(map(guarded, header))
+    writer.writerows(map(guarded, row) for row in rows)
     text = buffer.getvalue()
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     write_text(path, text if text.isascii() else "\ufeff" + text)
@@ -83,6 +83,7 @@ def unguarded(cell: str) -> str:
     return _GUARD.sub("", cell)
 
 
-def _guarded(value: object) -> str:
+def guarded(value: object) -> str:
+    """A cell that no spreadsheet runs as a formula."""
     cell = "" if value is None else str(value)
     return cell if _PLAIN_NUMBER.fullmatch(cell) else _GUARD_WANTED.sub("'", cell)

@@ -33,6 +33,7 @@ class Directory:
     def __init__(self, follower: Follower, epoch: int) -> None:
         self.snapshot = snapshot = follower.snapshot(epoch)
         self.given_names, self._doubted = follower.store.names(), follower.store.doubted()
+        self.name_history = follower.store.name_history(len(self.given_names))
         marked = {
             account: f"{self.given_names[account]} (unconfirmed)" for account in self._doubted & self.given_names.keys()
         }

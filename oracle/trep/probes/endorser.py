@@ -56,7 +56,7 @@ class Endorser:
 
         evidence, endorsing, standing = self._evidence, self._settings.endorsing, members.snapshot.vectors[user]
         verdicts = [(epoch - 1 - past, evidence.verdict(past)) for past in evidence.judged()]
-        believed = beliefs(verdicts, set(accounts_of(self._settings.servers, members).values()), endorsing)
+        believed = beliefs(verdicts, set(accounts_of(self._settings.plan.servers, members).values()), endorsing)
         # The prior alone is better than no vector, but not than one that the user chose.
         is_informed = not standing or any(verdict for _, verdict in verdicts)
         moved = _distance(standing, {members.servers[server]: belief for server, belief in believed.items()})

@@ -1,4 +1,4 @@
-"""Plays rounds in a thread of its own, so that a slow or absent chain costs no evidence."""
+"""Plays rounds and stores them, in a thread of its own, so that a slow or absent chain costs no evidence."""
 
 import asyncio
 import logging
@@ -9,27 +9,40 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from random import SystemRandom
 
+from trep.checks.reloading import Reloader
+from trep.checks.rounds import Round, new_loop, play
+from trep.checks.settings import Plan
 from trep.probes.evidence import Evidence
-from trep.probes.rounds import Round, new_loop, play
 from trep.probes.settings import Settings
+from trep.probes.summaries import described
 from trep.service.monitor import Monitor
 
 _LOST_ROUNDS_ALLOWED = 2
+_LOOK_SECONDS = 0.5
 
 log = logging.getLogger(__name__)
 
 
 class Measurer:
-    """`offset` is how far the chain's clock is ahead of this machine's. `failure` is what stopped it, if anything."""
+    """`offset` is how far the chain's clock is ahead of this machine's. `failure` is what stopped it, if anything.
 
-    def __init__(self, settings: Settings, evidence: Evidence, monitor: Monitor) -> None:
+    With a `reloader`, `settings` follow the file. A round ends with the settings that it began with.
+    """
+
+    def __init__(
+        self, settings: Settings, evidence: Evidence, monitor: Monitor, reloader: Reloader[Settings] | None = None
+    ) -> None:
         self.offset = 0.0
         self.failure: BaseException | None = None
         self.settings, self.evidence, self.monitor = settings, evidence, monitor
+        self._reloader = reloader
         self._playing: list[float] = []
         self._failing: set[str] = set()
-        self._passes = Counter(dict.fromkeys(settings.servers, 0))
+        self._asked, self._passed = Counter[str](), Counter[str]()
         self._lost_in_a_row = 0
+        self._newest = 0.0
+        none = {(("server", id),): 0 for id in settings.plan.servers}
+        monitor.values.update(rounds_asked=none, rounds_passed=none, server_up={}, server_latency_seconds={})
 
     def now(self) -> float:
         return time.time() + self.offset
@@ -57,48 +70,68 @@ class Measurer:
             loop.close()
 
     async def _keep_playing(self) -> None:
-        """Gaps are exponential, the one kind in which past rounds tell a server nothing about the next.
+        """The gaps between rounds are exponential, so past rounds tell a server nothing about the next.
 
-        Rounds may overlap: waiting for one would let a server that hangs thin them out.
+        For the same reason a gap can be drawn afresh at any time, which lets a new `every` hold at once. Rounds may
+        overlap, or a server that hangs would thin them out.
         """
         dice = SystemRandom()
         try:
-            async with asyncio.TaskGroup() as rounds:
+            async with asyncio.TaskGroup() as tasks:
+                if self._reloader:
+                    tasks.create_task(self._keep_reloading(self._reloader))
                 while True:
-                    await asyncio.sleep(dice.expovariate(1 / self.settings.check.every))
-                    rounds.create_task(self._play())
+                    gap = dice.expovariate(1 / self.settings.plan.every)
+                    await asyncio.sleep(min(gap, _LOOK_SECONDS))
+                    if gap <= _LOOK_SECONDS:
+                        tasks.create_task(self._play(self.settings.plan))
         except ExceptionGroup as failures:
             self.failure = failures.exceptions[0]
 
-    async def _play(self) -> None:
-        check, started = self.settings.check, self.now()
+    async def _keep_reloading(self, reloader: Reloader[Settings]) -> None:
+        while True:
+            await asyncio.sleep(_LOOK_SECONDS)
+            if await asyncio.to_thread(reloader.look):
+                self.settings = reloader.current
+                log.info("Read the settings again.", extra={"fields": {"servers": len(self.settings.plan.servers)}})
+            self.monitor.problems["settings"] = reloader.problem
+
+    async def _play(self, plan: Plan) -> None:
+        started = self.now()
         self._playing.append(started)
         try:
-            played = await play(check, self.settings.servers)
+            played = await play(plan)
             if not played.fault:
-                passed = {id: result.passed for id, result in played.results.items()}
-                # Another round's time-outs must not run on while this one waits for the disk.
-                await asyncio.to_thread(self.evidence.add_round, started, check.every, passed)
+                # In a thread, or the disk would hold up the answers of other rounds.
+                await asyncio.to_thread(self.evidence.add_round, started, plan.every, played.results, described(plan))
         finally:
             self._playing.remove(started)
-        self._tell(played)
+        self._count(played)
+        if not played.fault and started > self._newest:  # A long round may end after a later one.
+            self._newest = started
+            self._show_states(plan, played)
 
-    def _tell(self, played: Round) -> None:
-        """The log has changes, and the metrics have counts."""
+    def _count(self, played: Round) -> None:
         monitor = self.monitor
         monitor.values["lost_rounds" if played.fault else "rounds"] += 1
         self._lost_in_a_row = self._lost_in_a_row + 1 if played.fault else 0
-        unsound = self._lost_in_a_row > _LOST_ROUNDS_ALLOWED
-        monitor.problems["rounds"] = f"The last rounds did not count: {played.fault}." if unsound else None
-        if played.fault:
-            if self._lost_in_a_row == 1:
-                log.warning("Rounds do not count for now: %s.", played.fault)
-            return
-        for id, result in played.results.items():
-            self._passes[id] += result.passed
+        is_unsound = self._lost_in_a_row > _LOST_ROUNDS_ALLOWED
+        monitor.problems["rounds"] = f"The last rounds did not count: {played.fault}." if is_unsound else None
+        if self._lost_in_a_row == 1:
+            log.warning("Rounds do not count for now: %s.", played.fault)
+        if not played.fault:
+            self._asked.update(played.results.keys())
+            self._passed.update(id for id, result in played.results.items() if result.passed)
+            for name, counts in ("rounds_asked", self._asked), ("rounds_passed", self._passed):
+                monitor.values[name] = {(("server", id),): counts[id] for id in self.settings.plan.servers}
+
+    def _show_states(self, plan: Plan, played: Round) -> None:
+        """The metrics have each server's state, and the log its changes."""
+        results, values = played.results.items(), self.monitor.values
+        values["server_up"] = {(("server", id),): result.passed for id, result in results}
+        values["server_latency_seconds"] = {(("server", id),): result.seconds for id, result in results}
+        for id, result in results:
             if result.passed == (id in self._failing):
                 self._failing ^= {id}
-                fields = {"server": id, "host": self.settings.servers[id].label}
                 sentence = f"{id} passes again." if result.passed else f"{id} fails: {result.cause}."
-                log.info("%s", sentence, extra={"fields": fields})
-        monitor.values["rounds_passed"] = {(("server", id),): count for id, count in self._passes.items()}
+                log.info("%s", sentence, extra={"fields": {"server": id, "host": plan.servers[id].label}})

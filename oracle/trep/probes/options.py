@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from trep.service.settings import Help, SigningSettings
-from trep.service.validation import FILE, FLAG, TEXTS
+from trep.service.validation import FILE, FLAG, TEXTS, number
+
+KEEP_DAYS = 90
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,6 +15,7 @@ class ProbeSettings(SigningSettings):
     """`as_user` is what `--endorse` sets: `endorse` itself is the table that says how."""
 
     db: Annotated[Path | None, FILE, Help("FILE", "The rounds; by default, beside --config.")] = None
+    keep_days: Annotated[float, number(0), Help("DAYS", "How long to keep rounds and summaries.")] = KEEP_DAYS
     column: Annotated[list[str] | None, TEXTS] = None
     as_user: Annotated[bool, FLAG] = False
     check: Any = None
@@ -28,3 +31,7 @@ class ProbeSettings(SigningSettings):
     def path(self) -> Path:
         """The file that the tables are from."""
         return self.file or Path("probes.toml")
+
+    @property
+    def database(self) -> Path:
+        return self.db or self.path.with_suffix(".db")

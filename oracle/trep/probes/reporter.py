@@ -1,6 +1,7 @@
-"""A probe's duty as the reporter, or as a member of the panel. What is left to do is read from the chain."""
+"""A probe's duty as the reporter, or as a member of the panel. It keeps no state: the chain shows what is done."""
 
 import logging
+from itertools import dropwhile
 
 from trep.chain.contracts.panel import panel_of
 from trep.chain.network import Network
@@ -8,6 +9,8 @@ from trep.client.client import Client
 from trep.client.session import Session
 from trep.node.directory import Directory, address_of
 from trep.probes.evidence import Verdict
+
+RECENT_EPOCHS = 30
 
 log = logging.getLogger(__name__)
 
@@ -17,8 +20,23 @@ def may_report(network: Network, address: str) -> bool:
     return address in (panel.reporters if panel else [network.game.role_holder()])
 
 
+def missed_votes(network: Network, present: int) -> dict[str, int]:
+    """For each reporter, on how many recent epochs it did not vote while it could.
+
+    The count starts at the first epoch that has any vote, since the panel may not have sat before.
+    """
+    epochs, game = range(max(present - 1 - RECENT_EPOCHS, 1), present - 1), network.game
+    if panel := panel_of(game):
+        reporters, voters = panel.reporters, [list(ballot) for ballot in panel.ballots(epochs)]
+    else:
+        reporters = [game.role_holder()]
+        voters = [reporters * bool(played.recorded_at) for played in game.played.many((epoch,) for epoch in epochs)]
+    since_first = list(dropwhile(lambda voted: not voted, voters))
+    return {reporter: sum(reporter not in voted for voted in since_first) for reporter in reporters}
+
+
 def report(session: Session, members: Directory, verdict: Verdict) -> bool:
-    """Does what can be done for the epoch of `members`, which has ended. True if nothing is left to wait for."""
+    """Votes on, records or closes the epoch of `members`, which has ended. True once it is recorded."""
     client, network, address = Client(session), session.network, session.sender.address
     epoch, panel = members.snapshot.epoch, panel_of(network.game)
 

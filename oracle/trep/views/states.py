@@ -41,6 +41,15 @@ class VoteState(StrEnum):
     CAST = "cast"
 
 
+class SummaryState(StrEnum):
+    """`forged`: the signature is not the reporter's. `conflicting`: the reporter has signed two that differ."""
+
+    SIGNED = "signed"
+    MISSING = "missing"
+    FORGED = "forged"
+    CONFLICTING = "conflicting"
+
+
 class DuelStatus(StrEnum):
     """`refuted`: the mover won. `timed out`: the mover lost. `decided`: the winner has since lost another duel."""
 

@@ -37,6 +37,20 @@ def oracle_vote(report_hash: bytes, expected: Report) -> VoteState:
     return VoteState.AGREES if report_hash == expected.hash else VoteState.DIFFERS
 
 
+@once_per_block
+def ballots(view: GameView, epoch: int) -> dict[str, int | None]:
+    """The vote of each reporter who sat in the epoch, or None. Bit j is server j's outcome.
+
+    A game's only reporter votes by recording the outcomes.
+    """
+    if panel := _panel_in(view, epoch):
+        (cast,) = panel.ballots([epoch])
+        return {reporter: cast.get(reporter) for reporter in panel.reporters}
+    played = view.standings.played.get(epoch)
+    reporter = played.reporter[0] if played and played.reporter else view.network.game.role_holder()
+    return {reporter: sum(bit << server for server, bit in enumerate(played.result.outcomes)) if played else None}
+
+
 def _reporters(view: GameView, epoch: int) -> list[Vote]:
     if not (panel := _panel_in(view, epoch)):
         return []

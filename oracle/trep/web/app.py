@@ -16,7 +16,7 @@ from fastapi.staticfiles import StaticFiles
 
 from trep.chain.errors import ChainError, Reverted, WrongChain
 from trep.errors import Malformed, TrepError
-from trep.web import accounts, actions, epochs, game, history, profiles, relaying, upkeep
+from trep.web import accounts, actions, epochs, evidence, game, history, profiles, relaying, upkeep
 from trep.web.node import Node
 from trep.web.schemas import Problem
 from trep.web.watcher import UNREACHABLE
@@ -32,14 +32,15 @@ def create_app(node: Node, extra: APIRouter | None = None, origins: Sequence[str
     # FastAPI's pages of documentation load their scripts from another host.
     app = FastAPI(title="Game of Trust", version=version("game-of-trust"), docs_url=None, redoc_url=None)
     app.state.node = node
-    for module in game, epochs, accounts, history, actions, relaying, profiles:
+    for module in game, epochs, accounts, history, evidence, actions, relaying, profiles:
         app.include_router(
             module.router,
             prefix="/api",
             responses={"4XX": {"model": Problem}, "503": {"model": Problem}},
             generate_unique_id_function=lambda route: route.name,
         )
-    app.include_router(upkeep.router, generate_unique_id_function=lambda route: route.name)
+    for router in upkeep.router, evidence.mirror:
+        app.include_router(router, generate_unique_id_function=lambda route: route.name)
     if extra:
         app.include_router(extra)
 

@@ -10,11 +10,13 @@ from fastapi import APIRouter
 from trep.client.operator.inputs import own_follower
 from trep.client.session import Session, cached_store
 from trep.client.user.relayer import RelayerClient
+from trep.home import home
 from trep.node.storage.store import Store
 from trep.node.sync.follower import Follower
 from trep.service.daemon import Daemon, Reached
 from trep.service.http.status import hosting, status_routes
 from trep.web.app import create_app, origin_in
+from trep.web.gatherer import Gatherer
 from trep.web.node import Node
 from trep.web.settings import PageSettings
 from trep.web.watcher import UNREACHABLE, Watcher
@@ -33,6 +35,8 @@ class PageDaemon(Daemon[PageSettings]):
     def open(self) -> None:
         self._origins = [origin_in(text) for text in self.settings.origin or ()]
         self._store: Store | None = None
+        urls, game = self.settings.evidence, self.deployment.identity
+        self._gatherer = Gatherer(urls, game, home() / "evidence" / game) if urls else None
         self.monitor.max_gap = self.interval + _LATE_SECONDS
 
     def start(self, session: Session) -> None:
@@ -42,7 +46,7 @@ class PageDaemon(Daemon[PageSettings]):
         network.currency  # noqa: B018  Cached now, so that the page can still be shown when the endpoint is down.
         self.watcher = Watcher(session.follower or self._catch_up(session), network)
         self.resources.callback(self.watcher.close)
-        node = Node(self.watcher, network, self.monitor, self.sandbox is not None, relayer)
+        node = Node(self.watcher, network, self.monitor, self.sandbox is not None, relayer, self._gatherer)
         app = create_app(node, self.sandbox, self._origins)
         app.include_router(status_routes([self]))
         self.monitor.problems["chain"] = None
@@ -51,6 +55,8 @@ class PageDaemon(Daemon[PageSettings]):
 
     def step(self) -> None:
         self.watcher.look()
+        if self._gatherer:
+            self._gatherer.keep_up(self.watcher.view.epoch)
         self.monitor.problems["chain"] = None
 
     def reached(self) -> Reached:

@@ -11,6 +11,7 @@ from trep.client.user.relayer import RelayerClient
 from trep.service.monitor import Monitor
 from trep.views.game_view import GameView
 from trep.views.standings import Standings
+from trep.web.gatherer import Gatherer
 from trep.web.watcher import UNREACHABLE, Watcher
 
 
@@ -23,6 +24,7 @@ class Node:
     monitor: Monitor
     demo: bool
     relayer: RelayerClient | None = None
+    gatherer: Gatherer | None = None
 
     @property
     def problem(self) -> str | None:

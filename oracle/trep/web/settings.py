@@ -22,5 +22,6 @@ class PageSettings(DaemonSettings):
         None
     )
     relayer: Annotated[str | None, TEXT, Help("URL", "A `trep relay` that pays for endorsing here.")] = None
+    evidence: Annotated[list[str] | None, TEXTS, Help("URL", "A reporter's probe to gather from; repeat it.")] = None
     db: Database = None
     inputs: Inputs = None

@@ -8,11 +8,12 @@ from typer import Option
 
 from trep.cli.daemons import SettingsFrom, run_daemon, with_options
 from trep.cli.options import Json
-from trep.cli.output import note, show_json, show_table
+from trep.cli.output import note, show_json, show_result, show_table
+from trep.errors import Malformed
 from trep.probes.options import ProbeSettings
 
 if TYPE_CHECKING:
-    from trep.probes.settings import Settings
+    from trep.checks.settings import Plan
 
 
 @with_options(ProbeSettings)
@@ -24,29 +25,44 @@ def probe(
     ],
     endorse: Annotated[bool, Option("--endorse", help="Play as a user too: endorse what is measured.")] = False,
     once: Annotated[bool, Option("--once", help="Play one round, show it, and send nothing.")] = False,
+    export: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the stored rounds as a table for `trep backtest`, and stop.")
+    ] = None,
+    days: Annotated[float | None, Option(min=0, help="With --export, only the last N days of rounds.")] = None,
     as_json: Json = False,
 ) -> None:
     """Measure the servers. As a reporter, record each epoch's outcomes; with no key, only measure.
 
     Example: trep probe --config probes.toml --once
     """
-    from trep.probes.settings import settings_in
-
+    if once and export:
+        raise Malformed("Give --once or --export, not both.")
+    if days is not None and not export:
+        raise Malformed("--days goes with --export; to keep rounds for another time, give --keep-days.")
     settings = settings_from(config)
     if once:
-        _show_round(settings_in(settings.tables, config, settings.column), as_json)
-        return
+        from trep.probes.settings import settings_in
 
-    from trep.probes.daemon import ProbeDaemon
+        _show_round(settings_in(settings.tables, config, settings.column).plan, as_json)
+    elif export:
+        from trep.probes.export import export_rounds
 
-    run_daemon(ProbeDaemon(replace(settings, as_user=endorse or settings.as_user)), as_json)
+        rounds = export_rounds(settings.database, export, days)
+        show_result(as_json, f"Wrote {rounds:,} rounds to {export}.", rounds=rounds, file=str(export))
+    else:
+        from trep.probes.daemon import ProbeDaemon
+
+        daemon = ProbeDaemon(replace(settings, as_user=endorse or settings.as_user))
+        if config.is_file():  # A pipe can be read only once.
+            daemon.read_again = lambda: settings_from(config)
+        run_daemon(daemon, as_json)
 
 
-def _show_round(settings: "Settings", as_json: bool) -> None:
-    from trep.probes.rounds import play_once
+def _show_round(plan: "Plan", as_json: bool) -> None:
+    from trep.checks.rounds import play_once
 
-    played = play_once(settings.check, settings.servers)
-    results = [(id, settings.servers[id].label, result) for id, result in played.results.items()]
+    played = play_once(plan)
+    results = [(id, plan.servers[id].label, result) for id, result in played.results.items()]
     if as_json:
         servers = {
             id: {"host": host, "passed": each.passed, "seconds": each.seconds, "cause": each.cause or None}

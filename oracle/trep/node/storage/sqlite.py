@@ -17,6 +17,15 @@ class DatabaseKind(NamedTuple):
     option: str = "--db"
     settings: str = ""
 
+    def version_of(self, sql: sqlite3.Connection, path: Path | None) -> int:
+        """The version of an open file. One of another kind, or of a newer version, is refused."""
+        found, version = sql.execute("SELECT * FROM pragma_application_id, pragma_user_version").fetchone()
+        if found != int.from_bytes(self.stamp):
+            raise TrepError(f"{path} is another program's file, not {self.what}; name another with {self.option}.")
+        if not 1 <= version <= self.version:
+            raise TrepError(f"{path} has schema version {version}, and this trep reads {self.version}; upgrade trep.")
+        return int(version)
+
 
 def open_locked(path: Path | None, kind: DatabaseKind, first_row: str = "", *values: object) -> sqlite3.Connection:
     """Locked until the process ends, however it ends. With no path it is in memory.
@@ -34,11 +43,7 @@ def open_locked(path: Path | None, kind: DatabaseKind, first_row: str = "", *val
             if first_row:
                 sql.execute(first_row, values)
             sql.commit()
-        found, version = sql.execute("SELECT * FROM pragma_application_id, pragma_user_version").fetchone()
-        if found != stamp:
-            raise TrepError(f"{path} is another program's file, not {kind.what}; name another with {kind.option}.")
-        if not 1 <= version <= kind.version:
-            raise TrepError(f"{path} has schema version {version}, and this trep reads {kind.version}; upgrade trep.")
+        kind.version_of(sql, path)
     except BaseException:
         sql.close()
         raise

@@ -124,6 +124,17 @@ class Store:
         rows = self._sql.execute("SELECT value FROM events WHERE kind = 5 ORDER BY position")
         return {value[:20]: value[20:].decode(errors="replace") for (value,) in rows}
 
+    def name_history(self, accounts: int) -> list[tuple[int, bytes, str]]:
+        """Each name that was given, in order, with its epoch and its account.
+
+        It is empty if nobody was renamed, which shows at once from the number of `accounts` that have a name.
+        """
+        if self._sql.execute("SELECT COUNT(*) FROM events WHERE kind = 5").fetchone()[0] == accounts:
+            return []
+        admission = "SELECT epoch FROM events WHERE position < names.position ORDER BY position DESC LIMIT 1"
+        rows = self._sql.execute(f"SELECT ({admission}), value FROM events names WHERE kind = 5 ORDER BY position")
+        return [(epoch, value[:20], value[20:].decode(errors="replace")) for epoch, value in rows]
+
     def server_changes(self) -> list[tuple[int, int, bool]]:
         """Each time that a server joined or left, in order: the epoch, its index, and whether it joined."""
         rows = self._sql.execute("SELECT epoch, member, value FROM events WHERE kind = 1 ORDER BY position")

@@ -3,8 +3,11 @@
 import asyncio
 import gzip
 import json
+import socket
 import threading
 from contextlib import contextmanager, suppress
+
+import pytest
 
 KEY = "s3cretKEY"
 
@@ -15,7 +18,10 @@ def reply(body=b"", status=200, *headers):
 
 
 class Servers:
-    """`url("head", 7)` is a node at block 7. `asked` lists the paths that requests came for."""
+    """`url("head", 7)` is a node at block 7. `asked` lists the paths that requests came for.
+
+    A page is the bytes to send, or a function from the request's head and body to them.
+    """
 
     def __init__(self):
         self.port, self.asked, self.pages = 0, [], {}
@@ -25,18 +31,18 @@ class Servers:
 
     async def serve(self, reader, writer):
         with suppress(OSError, asyncio.IncompleteReadError, asyncio.CancelledError):
-            if await reader.readexactly(1) not in (b"G", b"P"):  # It speaks no TLS.
+            if (first := await reader.readexactly(1)) not in (b"G", b"P"):  # It speaks no TLS.
                 writer.write(reply(b"", 400))
                 raise ConnectionError
-            head = (await reader.readuntil(b"\r\n\r\n")).decode()
+            head = (first + await reader.readuntil(b"\r\n\r\n")).decode()
             length = head.lower().partition("content-length: ")[2].partition("\r")[0]
             request = await reader.readexactly(int(length or 0))
             path = head.split()[1].partition("?")[0]
             self.asked.append(path)
-            await self.answer(path.split("/")[1:], request, reader, writer)
+            await self.answer(path.split("/")[1:], head, request, reader, writer)
         writer.close()
 
-    async def answer(self, words, request, reader, writer):
+    async def answer(self, words, head, request, reader, writer):
         match words:
             case ["hang"]:
                 await reader.read()
@@ -52,9 +58,9 @@ class Servers:
                     await writer.drain()
                     await asyncio.sleep(0)
             case _:
-                writer.write(self.whole(words, request))
+                writer.write(self.whole(words, head, request))
 
-    def whole(self, words, request):
+    def whole(self, words, sent, request):
         match words:
             case ["head", head, *chain]:
                 number = (chain or [1])[0] if b"eth_chainId" in request else head
@@ -63,8 +69,9 @@ class Servers:
                 return reply(b"", int(status))
             case ["bomb"]:
                 return reply(gzip.compress(b'{"result": "0x64"}' + b" " * 10**7), 200, "Content-Encoding: gzip")
-            case [name]:
-                return self.pages[name]
+            case [name, *_]:
+                page = self.pages[name]
+                return page(sent, request) if callable(page) else page
 
 
 @contextmanager
@@ -84,3 +91,17 @@ def serving():
             task.cancel()
         loop.run_until_complete(asyncio.sleep(0))
         loop.close()
+
+
+@pytest.fixture
+def servers():
+    with serving() as running:
+        yield running
+
+
+@pytest.fixture
+def closed():
+    """A port of our own on which nothing listens."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{held.getsockname()[1]}"
