@@ -134,7 +134,7 @@ class Client:
         return reading.read_history(self._session, who)
 
     def profile(self, who: str | None = None) -> results.Profile:
-        """What a member, by default the signer, says of itself. No call accepts a self-given name."""
+        """A member's self-published profile; by default, the signer's. No call accepts a self-given name."""
         return profiles.profile(self._session, self._session.whom(who))
 
     def explain(self, who: str | None = None, epoch: int | None = None) -> results.Explanation:
@@ -185,7 +185,7 @@ class Client:
         return endorsing.endorse(self._session, weights, wait)
 
     def reveal(self, *, wait: bool = False, relayer: str | None = None) -> results.Revealed:
-        """Opens this epoch's commitment, with the secret that `endorse` saved. `wait` waits for the time to."""
+        """Opens this epoch's commitment, with the secret that `endorse` saved. `wait` waits for the reveal window."""
         if relayer is not None:
             return endorsing.reveal_through(self._session, wait, relayer)
         return endorsing.reveal(self._session, wait)
@@ -213,7 +213,7 @@ class Client:
     def publish_profile(
         self, *, name: str | None = None, link: str | None = None, about: str | None = None
     ) -> results.Published:
-        """As a member, says who the signer is. A field that is left out stays, and an empty one is removed."""
+        """Publishes the signer's profile. A field that is left out stays, and an empty one is removed."""
         return profiles.publish(self._session, {"name": name, "link": link, "about": about})
 
     def claim(self, *accounts: str) -> results.Claimed:

@@ -47,7 +47,7 @@ SERVICES: dict[str, Callable[[int], State]] = {
     "stale": lambda turn: "stale",
     "goes-bad": lambda turn: "sound" if turn <= 4 else "broken",
 }
-"""What each does in the demo's first epoch, its second, and so on."""
+"""Each service's behaviour, as a function of the demo's epoch number, from 1."""
 
 REPORTERS = ("first", "second", "liar")
 _HALF_LIVES = {"ann": 1, "bob": 2, "cat": 3}
@@ -101,7 +101,7 @@ class Live:
     def running(self) -> Iterator[None]:
         with serving_nodes(self._state_now) as nodes, ExitStack() as stack:
             urls = {name: f"{nodes}/{name}" for name in SERVICES}
-            # The liar asks the sound service in every other's place, and so votes that all performed.
+            # The liar probes the sound service in place of every other, and so votes that all performed.
             seen_by = dict.fromkeys(REPORTERS, urls) | {"liar": dict.fromkeys(urls, urls["sound"])}
             passes = [self._probe(stack, name, seen_by[name], None) for name in REPORTERS]
             passes += [self._probe(stack, name, urls, Endorsing(half_life=life)) for name, life in _HALF_LIVES.items()]

@@ -1,4 +1,4 @@
-"""From a file's bytes to its rows, in whichever format its content shows. A suffix proves nothing."""
+"""Detects a file's format from its content, never its extension, and splits it into rows."""
 
 import re
 from dataclasses import replace
@@ -15,7 +15,11 @@ _COMMENTS = re.compile(r"(?:\s*+(?:[#%]|```).*+){0,10000}+\s*+")
 
 
 def readings_of(path: Path, origin: Origin, *, keeps_text: bool, pick: Pick | None = None) -> list[Reading]:
-    """Every way to see the file as rows. A wrong code page can do harm only if the caller `keeps_text` unchecked."""
+    """All candidate ways to split the file into rows.
+
+    Set `keeps_text` if free text, such as names, is used as read. Only then must a strict read refuse a guessed
+    encoding.
+    """
     data = load(path, origin)
     foreign.refuse_binary(data, origin)
     if data.startswith(b"PK\x03\x04"):

@@ -1,4 +1,4 @@
-"""What a command and its user say about how to read a file."""
+"""Options for reading a file: --column, --shape, and whether guessing is allowed."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -35,7 +35,7 @@ class Hints:
         strict: bool = False,
         chain_id: int | None = None,
     ) -> "Hints":
-        """`columns` are ROLE=NAME. A command that sends is `strict`: where another would guess, it stops."""
+        """Parses the options. `columns` are ROLE=NAME. With `strict`, an ambiguity is an error instead of a guess."""
         if shape not in (None, *SHAPES):
             raise Malformed(f"--shape must be one of {', '.join(SHAPES)}, not {quoted(shape or '')}.")
         told: dict[str, str] = {}
@@ -55,7 +55,7 @@ class Hints:
         return Hints(told, failure, shape, strict, Prefixes(chain_id))
 
     def require_roles_of(self, *forms: Form) -> None:
-        """A hint that no file can use is a slip, and to ignore it would be to guess."""
+        """Rejects a --column role that none of the forms has, since it is probably a typo."""
         roles = list(dict.fromkeys(column.name for form in forms for column in form))
         if unknown := [role for role in self.columns if role not in roles]:
             role = _FAILED if self.failure and unknown[0] == "outcome" else unknown[0]
@@ -63,7 +63,7 @@ class Hints:
             raise Malformed(f"--column has no role {quoted(role)} in the files given; use {', '.join(roles)}.")
 
     def about(self, form: Form) -> "Hints":
-        """Those for one of a command's several files."""
+        """The hints that apply to one of a command's files."""
         roles = [column.name for column in form]
         columns = {role: name for role, name in self.columns.items() if role in roles}
         return replace(self, columns=columns, shape=self.shape if "from" in roles else None)

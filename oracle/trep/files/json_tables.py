@@ -18,7 +18,7 @@ _BETWEEN = re.compile(r"(?:\s|```)*+")
 _EDGES = ("links", "edges", "arcs", "relationships", "endorsements")
 _NESTED = ("data", "attributes", "metadata", "properties")
 _NULL_IN_GRAPH = " "
-"""An empty cell there means an edge with no weight, and so of weight 1. But null is how JavaScript writes NaN."""
+"""Stands for null in a graph. An empty cell would mean weight 1, but JavaScript writes NaN as null, so it must fail."""
 
 Pick = Callable[[dict[str, Any], Origin], Any]
 """Given a JSON object, returns the part of it that holds the rows."""

@@ -1,4 +1,4 @@
-"""The one reader that every table passes through: bytes, text, rows, layout, columns."""
+"""The pipeline for reading any table: bytes → text → rows → layout → columns."""
 
 from array import array
 from collections import defaultdict
@@ -46,7 +46,7 @@ def read_table(path: Path, *forms: Form, note: Note, hints: Hints | None = None)
 
 
 def _layout(path: Path, forms: tuple[Form, ...], origin: Origin, hints: Hints) -> Layout:
-    """The layout that explains the file best. What it assumes is noted, and what stays in doubt is refused."""
+    """Picks the best-fitting layout. Warns of its assumptions, and fails if it is ambiguous."""
     readings = readings_of(path, origin, keeps_text=any(column.holds == "text" for column in forms[0]), pick=hints.pick)
     if not readings:
         raise origin.error(None, "there are no rows of data")
@@ -99,7 +99,7 @@ def _collect(layout: Layout) -> Table:
 
 
 def _batches(layout: Layout) -> Iterator[list[Row]]:
-    """The rows of data. Files that were joined end to end repeat their header."""
+    """Yields the data rows in batches, skipping the repeated headers of concatenated files."""
     reading, halves, seen = layout.reading, Halves(layout), 0
     header_line, header = (0, []) if reading.header else layout.header or (0, [])
     source, target = layout.positions[:2]
@@ -108,7 +108,7 @@ def _batches(layout: Layout) -> Iterator[list[Row]]:
     while batch := list(islice(reading.rows, _BATCH)):
         batch = [row for row in batch if row[0] > header_line and row[1] != header]
         seen += len(batch)
-        if seen > rows.MAX_ROWS:  # one line of a list or a matrix holds many
+        if seen > rows.MAX_ROWS:  # one line of an adjacency list or matrix holds many edges
             raise reading.origin.error(None, f"it has more than the limit of {rows.MAX_ROWS:,} edges")
         halves.watch(batch)
         yield ends.endorsements(batch) if ends else batch

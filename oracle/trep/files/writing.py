@@ -1,4 +1,4 @@
-"""Files are replaced whole or not at all, and tables open safely in a spreadsheet."""
+"""Atomic file writes, and CSV that is safe from formula injection in a spreadsheet."""
 
 import csv
 import io
@@ -24,7 +24,7 @@ _PLAIN_NUMBER = re.compile(r"[-+][0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
 def require_writable(path: Path, option: str, *, make_folder: bool = False) -> None:
-    """Asked before the work starts, so that a result that cannot be saved costs no time and no gas."""
+    """Checks that `path` is writable. Call it first, so that no time or gas is spent on a result that is lost."""
     if path.is_dir():
         raise InputError(f"{path} is a folder; give {option} a file.")
     if path.exists() and not path.is_file():
@@ -79,7 +79,7 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[objec
 
 
 def unguarded(cell: str) -> str:
-    """The cell as it was before `write_table` guarded it."""
+    """Removes the apostrophes that `write_table` adds to escape formulas."""
     return _GUARD.sub("", cell)
 
 

@@ -1,4 +1,4 @@
-"""Between the names and addresses that people use and the indexes that the game uses."""
+"""Maps between members' names, their addresses and their indexes in the game."""
 
 import logging
 from collections import defaultdict
@@ -26,8 +26,7 @@ def address_of(account: bytes) -> str:
 class Directory:
     """The members of one epoch. `users` and `servers` give the index of each who has not left.
 
-    A name is in no hash. In `names`, which are for showing, one that the chain has not confirmed says so;
-    `given_names` has each as it stands.
+    `given_names` has the raw names. `names` is for display, and marks those that the chain has not confirmed.
     """
 
     def __init__(self, follower: Follower, epoch: int) -> None:
@@ -43,7 +42,7 @@ class Directory:
         self.servers = {account: index for index, account in enumerate(snapshot.servers) if snapshot.active[index]}
 
     def label(self, account: bytes) -> str:
-        """Its name if `find` would take that name to it, and otherwise its address."""
+        """Its name, if that is confirmed and unambiguous, and otherwise its address."""
         name = self.given_names.get(account)
         leads_there = name and not is_address(name) and self._holders(name) == [account] and self._is_sure(account)
         return name if name and leads_there else address_of(account)
@@ -91,7 +90,7 @@ class Directory:
         return account in self.users or account in self.servers
 
     def _is_sure(self, account: bytes) -> bool:
-        """The name of one who has left may have passed to a member whose name is in doubt."""
+        """Whether its name is reliable. A former member's name may have passed to a member with an unconfirmed one."""
         return account not in self._doubted and (self._is_member(account) or not self._doubted)
 
     def _require_sure(self, name: str, account: bytes) -> None:

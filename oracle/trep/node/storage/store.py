@@ -1,4 +1,4 @@
-"""What a node has read and computed. Each write is all or nothing."""
+"""A node's events and computed epochs, in SQLite. Each write is atomic."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -27,7 +27,7 @@ class Store:
         self._start = end_of(deployment.start_block - 1)
         self._deployment = deployment
         self._sql = open_database(path, deployment, self._start)
-        self._saved: Snapshot | None = None  # The last result's, which spares the next epoch reading it back.
+        self._saved: Snapshot | None = None  # A cache of the last saved snapshot, for the next epoch.
 
     def close(self) -> None:
         self._sql.close()
@@ -39,7 +39,7 @@ class Store:
 
     @property
     def checked(self) -> int:
-        """The position up to which a digest or the running hashes have vouched for the events."""
+        """The position up to which the events have been verified against the contracts' hashes."""
         query = "SELECT MAX(position, ?, IFNULL((SELECT position FROM results ORDER BY epoch DESC), -1)) FROM checked"
         return int(self._sql.execute(query, (self._start,)).fetchone()[0])
 
@@ -49,7 +49,7 @@ class Store:
         return extend(hashes, self.events(position))
 
     def replay(self, outcomes: Event) -> tuple[Inputs, Snapshot]:
-        """Of the next epoch that has no result. Its events are not yet checked, so a gap may raise IndexError."""
+        """The inputs and snapshot of the next epoch. Its events are unverified, so a gap may raise IndexError."""
         previous, (end, _, epoch, _, _) = self.last_inputs(), outcomes
         position, hashes = self._hashed(previous, before=end)
         snapshot, self._saved = self._saved or self.snapshot(up_to=epoch), None
@@ -62,7 +62,7 @@ class Store:
             sql.execute("UPDATE checked SET position = ?, registry_hash = ?, game_hash = ?", (self.cursor, *hashes))
 
     def blocks(self, most: int = -1) -> list[Block]:
-        """Newest first: where recent reads ended, and every block with outcomes. A reorg is traced back by these."""
+        """Blocks for finding a reorg's fork point, newest first: the ends of recent reads, and all with outcomes."""
         rows = self._sql.execute("SELECT number, hash, timestamp FROM blocks ORDER BY number DESC LIMIT ?", (most,))
         return [Block(*row) for row in rows]
 
@@ -141,7 +141,7 @@ class Store:
         return [(epoch, index, bool(value[20])) for epoch, index, value in rows]
 
     def doubted(self) -> set[bytes]:
-        """The accounts whose name may be another than `names` gives."""
+        """The accounts whose names are unconfirmed."""
         query = "SELECT SUBSTR(value, 1, 20) FROM doubts CROSS JOIN events USING (position)"
         return {account for (account,) in self._sql.execute(query)}
 
@@ -150,7 +150,7 @@ class Store:
         return position
 
     def confirm_names(self, names: Iterable[tuple[int, bytes | None]]) -> None:
-        """Takes the value of the name that follows each position, if one does. Only a name in doubt is changed."""
+        """Sets the name, or None, for the admission at each position. Only unconfirmed names are changed."""
         with self._sql as sql:
             for position, value in names:
                 if sql.execute("DELETE FROM doubts WHERE position = ?", (position,)).rowcount:
@@ -191,11 +191,11 @@ class Store:
         return result.inputs if result else first_inputs(self._deployment)
 
     def cumulative(self, epoch: int) -> list[int]:
-        """By place in the registry order, after an epoch that has a result; otherwise empty."""
+        """Each account's cumulative reward after `epoch`, in registry order. Empty if the epoch has no result."""
         return list(map(int.from_bytes, np.frombuffer(self._get("cumulative", epoch), "V32").tolist()))
 
     def snapshot(self, up_to: int = 2**32) -> Snapshot:
-        """The latest that is kept, or an empty one."""
+        """The latest stored snapshot up to that epoch, or an empty one."""
         query = "SELECT MAX(epoch) FROM blobs WHERE name = 'snapshot' AND epoch <= ?"
         (epoch,) = self._sql.execute(query, (up_to,)).fetchone()
         return Snapshot.from_bytes(self._get("snapshot", epoch)) if epoch else Snapshot()
@@ -207,12 +207,12 @@ class Store:
             sql.executemany("INSERT OR REPLACE INTO blobs VALUES (?, ?, ?, ?)", rows)
 
     def kept(self, name: str, epoch: int, part: int = 0) -> bytes:
-        """Empty if there is none."""
+        """Reads what `keep` cached. Empty if there is none."""
         query = "SELECT data FROM blobs WHERE name = ? AND epoch = ? AND part = ?"
         return b"".join(data for (data,) in self._sql.execute(query, (name, epoch, part)))
 
     def _hashed(self, last: Inputs, before: int = 2**63 - 1) -> tuple[int, Hashes]:
-        """The latest position whose running hashes are kept, and those. A node that follows has hashed nearly all."""
+        """The latest position with stored running hashes, and those hashes, so that hashing can resume there."""
         position, registry_hash, game_hash = self._sql.execute("SELECT * FROM checked").fetchone()
         if registry_hash and last.position <= position < before:
             return position, (registry_hash, game_hash)
