@@ -79,7 +79,7 @@ contract FundedDistributor is IFundedDistributor, BaseDistributor {
         return 2 * settlement.REWARD() * game.played(lastPlayed).correctSoFar;
     }
 
-    // slither-disable-next-line reentrancy-no-eth,reentrancy-benign,reentrancy-events,calls-loop (see the comments)
+    // slither-disable-next-line reentrancy-no-eth,reentrancy-benign,reentrancy-events (see the comments)
     function _pay(address account, uint256 amount, uint256 rootTotal, bool inBatch) internal override {
         if (rootTotal > _coveredTotal) {
             if (rootTotal > coverage()) revert NotCovered(rootTotal);

@@ -82,7 +82,7 @@ def test_the_fund_warns_before_it_runs_out(game):
     game.top_up(7 * 150 * ONE)
     assert state() == (7, "")
     game.client.report(dict(zip(["s1", "s2", "s3"], OUTCOMES, strict=True)))
-    assert state() == (6, "The fund is low: if every server performs, it lasts 6 more epochs (6d).")
+    assert state() == (6, "The fund is low: if every server performs, it runs out in 6d.")
     game.client.remove(servers=["s3"])
     assert (state(), game.client.status().fund) == ((9, ""), game.client.fund())
 

@@ -103,8 +103,7 @@ def _warnings(fund: Fund, network: Network) -> Iterator[str]:
     elif fund.epochs_left == 0:
         yield f"The fund may not cover the next epoch, which can cost {text(fund.epoch_cost)}."
     elif fund.epochs_left and (fund.epochs_left < _LOW_EPOCHS or fund.epochs_left * length < _LOW_SECONDS):
-        epochs, time = counted(fund.epochs_left, "more epoch"), in_words(fund.epochs_left * length)
-        yield f"The fund is low: if every server performs, it lasts {epochs} ({time})."
+        yield f"The fund is low: if every server performs, it runs out in {in_words(fund.epochs_left * length)}."
     if notice := fund.notice:
         amount = "all" if notice.amount >= fund.balance else f"up to {text(notice.amount)}"
         yield (

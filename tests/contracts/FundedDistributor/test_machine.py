@@ -1,31 +1,23 @@
 """The fund under random play, against a model of what IFundedDistributor promises."""
 
-import os
 from collections import Counter
 from random import Random
 
 import brownie
 import pytest
 from brownie import chain
-from hypothesis import HealthCheck, Phase
 
 from tests.contracts.deployment import EPOCH, REWARD, SCORES, Deployment, by, refused
 from tests.contracts.formats import Report, Tree, address
+from tests.contracts.machines import SEED, SETTINGS, WholeGame
 
-SEED = os.environ.get("PLAY_SEED", "1")
 ACCOUNTS = [address(name) for name in ("ann", "bob", "cat")]
 GRACE = 14 * 86_400
 ROUNDS = 8
 ROUND = ["wait", "record", "finalize", "take_back"] * 2 + ["claim"] * 3 + ["claim_many", "deposit", "notice", "meddle"]
-SETTINGS = {
-    "max_examples": 1,
-    "stateful_step_count": 1,
-    "phases": [Phase.generate],
-    "suppress_health_check": HealthCheck.all(),
-}
 
 
-class Machine:
+class Machine(WholeGame):
     """Any account is the arbiter. An honest one pays what was earned; a `lying` one sends any tree and any total."""
 
     def __init__(cls, trep, lying):  # noqa: N805 (Brownie calls it with the class)
@@ -38,16 +30,6 @@ class Machine:
         self.trees, self.totals, self.largest, self.used = {}, {}, 0, 0
         self.covered, self.blocked, self.noticed, self.notice_ends = set(), set(), 0, 0
         self.appoint(self.trep.stranger)
-
-    def rule_play(self):
-        """A whole game in one rule, since Hypothesis starts with short runs and a claim lies many steps deep."""
-        if not self.failures:
-            try:
-                self.play()
-            except Exception as failure:
-                self.failures.append(failure)
-        if self.failures:
-            raise self.failures[0]
 
     def play(self):
         for _ in range(ROUNDS):

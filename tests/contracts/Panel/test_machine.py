@@ -1,6 +1,5 @@
 """The panel under random play, against a model that counts with sets, one server at a time."""
 
-import os
 from collections import Counter
 from random import Random
 
@@ -8,10 +7,9 @@ import brownie
 import pytest
 
 from tests.contracts.deployment import EPOCH, Deployment, by
-from tests.contracts.invariants.test_properties import SETTINGS
+from tests.contracts.machines import SEED, SETTINGS, WholeGame
 from tests.contracts.Panel.panels import recorded, seat, words
 
-SEED = os.environ.get("PLAY_SEED", "1")
 QUARTERS = 48
 
 
@@ -75,22 +73,12 @@ def require(holds, error):
         raise Refused(error)
 
 
-class Machine:
+class Machine(WholeGame):
     def __init__(cls, trep, panel, seats, threshold):  # noqa: N805 (Brownie calls it with the class)
         cls.trep, cls.panel, cls.size, cls.failures = trep, panel, (seats, threshold), []
 
     def setup(self):
         self.model, self.random, self.seen = Model(*self.size, 255), Random(f"{SEED} {self.size}"), Counter()
-
-    def rule_play(self):
-        """A whole game in one rule, and played once, as in the game's own state machine."""
-        if not self.failures:
-            try:
-                self.play()
-            except Exception as failure:
-                self.failures.append(failure)
-        if self.failures:
-            raise self.failures[0]
 
     def play(self):
         model, random = self.model, self.random

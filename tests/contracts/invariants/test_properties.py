@@ -1,20 +1,18 @@
 """The seven properties of docs/reference/security.md, under random play in every mode."""
 
-import os
 from copy import deepcopy
 from random import Random
 
 import brownie
 import pytest
-from hypothesis import HealthCheck, Phase
 
 from tests.contracts.deployment import FUNDS, REWARD, Deployment, by, plain, refused
 from tests.contracts.events import digests_from_logs
 from tests.contracts.formats import NOTHING
 from tests.contracts.invariants.model import TICK, Refused
 from tests.contracts.invariants.moves import Moves
+from tests.contracts.machines import SEED, SETTINGS, WholeGame
 
-SEED = os.environ.get("PLAY_SEED", "1")
 ROUNDS = 10
 ROUND = (
     ["endorse"] * 6
@@ -24,15 +22,9 @@ ROUND = (
     + ["change_quorum"] * 2
     + ["change_server", "reject", "settle"]
 )
-SETTINGS = {
-    "max_examples": 1,
-    "stateful_step_count": 1,
-    "phases": [Phase.generate],
-    "suppress_health_check": HealthCheck.all(),
-}
 
 
-class Machine:
+class Machine(WholeGame):
     def __init__(cls, trep, seed):  # noqa: N805 (Brownie calls it with the class)
         cls.trep, cls.seed, cls.failures = trep, seed, []
 
@@ -40,16 +32,6 @@ class Machine:
         self.moves = Moves(self.trep, Random(self.seed))
         self.model = self.moves.model
         self.moves.begin()
-
-    def rule_play(self):
-        """A whole game in one rule: Hypothesis starts with runs of a step or two, and a claim lies dozens deep."""
-        if not self.failures:  # Hypothesis runs a failure again, to no purpose where it has drawn nothing.
-            try:
-                self.play()
-            except Exception as failure:
-                self.failures.append(failure)
-        if self.failures:
-            raise self.failures[0]
 
     def play(self):
         for _ in range(ROUNDS):

@@ -69,7 +69,7 @@ def _show(state: Fund, currency: Currency) -> None:
         "owes for final epochs": state.owed,
         "may owe for unsettled epochs": state.pending,
         "an epoch costs at most": state.epoch_cost,
-        "nobody can be owed": state.unreserved,
+        "not reserved": state.unreserved,
     }
     rows = [(label, currency.text(amount, currency.decimals)) for label, amount in amounts.items()]
     rows.append(("epochs left", "no server yet" if state.epochs_left is None else f"{state.epochs_left:,}"))

@@ -41,7 +41,7 @@ def diagnose(file: Path | None, urls: str | Sequence[str] | None, find_wallet: F
         if network := working.network:
             findings += filter(lambda each: each.state != OK, [_finding("referee", None, lambda: _referee(network))])
             if network.deployment.funded:
-                findings.append(_finding("fund", None, lambda: _fund(network)))
+                findings.append(_finding("fund", working.rpc.label, lambda: _fund(network)))
         findings.append(_finding("key", None, lambda: _key(working.rpc, working.network, find_wallet)))
     findings.append(_finding("sqlite", None, _sqlite))
     return Diagnosis(all(finding.state != PROBLEM for finding in findings), findings)
