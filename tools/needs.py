@@ -1,7 +1,7 @@
 """A pytest plugin that marks the tests that need a `chain` or a `browser`, so that the others can be run alone.
 
-A test gets its marks from the code that it, its fixtures and their helpers call. One that starts a chain through a
-command, such as `trep demo`, is marked by hand. An unmarked test that starts either fails.
+A test gets its marks from the functions and commands that it, its fixtures and their helpers name. If it starts a
+chain or a browser in some other way, it fails until it is marked by hand.
 """
 
 import inspect
@@ -16,7 +16,10 @@ from typing import Any
 
 import pytest
 
-_STARTERS = {"local_chain": "chain", "hardhat_chain": "chain", "sync_playwright": "browser"}
+_STARTERS = {
+    "chain": {"local_chain", "hardhat_chain", "demo", "devnet", "--on-chain", "--simulate", "brownie"},
+    "browser": {"sync_playwright"},
+}
 _PROGRAMS = {"chain": r"anvil|ganache|hardhat", "browser": r"chrom(e|ium)|google-chrome|run-driver"}
 _COMPLAINT = "this test starts a {0}; mark it with @pytest.mark.{0}"
 
@@ -69,14 +72,18 @@ def _needs(function: Any, root: Path) -> set[str]:
             continue
         seen.add(function)
         if Path(function.__code__.co_filename).is_relative_to(root / "tests"):
-            names = set(_names(function.__code__))
-            needs |= {_STARTERS[name] for name in names & _STARTERS.keys()}
+            names = set(_words(function.__code__))
+            needs |= {need for need, starters in _STARTERS.items() if names & starters}
             waiting += [each for name in names if isinstance(each := function.__globals__.get(name), FunctionType)]
     return needs
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
+def _words(part: object) -> Iterator[str]:
+    """The names and the string constants in compiled code."""
+    if isinstance(part, str):
+        yield part
+    elif isinstance(part, CodeType):
+        yield from _words((part.co_names, part.co_consts))
+    elif isinstance(part, tuple):
+        for inner in part:
+            yield from _words(inner)

@@ -28,10 +28,11 @@ def started():
 def game(started): ...
 
 def test_by_fixture(game): ...
+def test_by_command(): print(["trep", "demo", "--json"])
 def test_by_call(): sync_playwright()
 def test_pure(): subprocess.run(["true"])
 
-def test_unmarked_chain(): globals()["local_chain"]()
+def test_unmarked_chain(): subprocess.run(["anvil", "--version"])
 def test_unmarked_browser(): subprocess.run(["/nowhere/chromium"])
 def test_unmarked_child():
     assert b"Listening" in subprocess.run("timeout 20 anvil --port 0", shell=True, stdout=subprocess.PIPE).stdout
@@ -50,7 +51,7 @@ def test_marks_follow_fixtures_and_helpers_and_an_unmarked_start_fails(tmp_path)
         printed = subprocess.run(command, cwd=tmp_path, env=settings, capture_output=True, text=True).stdout
         return dict(re.findall(r"::test_(\w+) (PASSED|FAILED|ERROR)", printed)), printed
 
-    assert run("chain")[0] == {"by_fixture": "PASSED"}
+    assert run("chain")[0] == {"by_fixture": "PASSED", "by_command": "PASSED"}
     assert run("browser")[0] == {"by_call": "PASSED"}
     outcomes, printed = run("not chain and not browser")
     assert outcomes == {"pure": "PASSED"} | {f"unmarked_{what}": "FAILED" for what in ("chain", "browser", "child")}
