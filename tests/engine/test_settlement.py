@@ -164,7 +164,7 @@ def test_outcomes_of_any_type(outcomes):
         ([1, 2, 0], 150_000, "outcomes must be whole numbers from 0 to 1, not 2"),
         ([1, 0.5, 0], 150_000, "not 0.5"),
         ([1, float("nan"), 0], 150_000, "not nan"),
-        ([1, None, 0], 150_000, "no number"),
+        ([1, None, 0], 150_000, "not a number"),
         (["1", "1", "0"], 150_000, "not of type str"),
         ([1, 1, 0], 0.15, "parts per million, not 0.15"),
         ([1, 1, 0], 999, "Alpha"),
