@@ -38,7 +38,7 @@ def test_killed_with_its_signature_out_it_signs_the_same_digest_again(voting, tr
         while not (pending := rpc.request("txpool_content")["pending"]):
             assert process.poll() is None
             time.sleep(0.05)
-        assert "Another attester" in trep(*arguments, "--once", status=1).stderr
+        assert "only one attester" in trep(*arguments, "--once", status=1).stderr
     finally:
         process.kill()
         process.wait()

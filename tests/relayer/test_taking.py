@@ -145,5 +145,5 @@ def test_its_database_is_its_own(plain, tmp_path):
             sql.execute(f"PRAGMA {change}")
         with pytest.raises(TrepError, match=words):
             MoveStore(deployment, path)
-    with pytest.raises(TrepError, match="file is not a database"):
+    with pytest.raises(TrepError, match="is no database"):
         MoveStore(deployment, plain.file)

@@ -17,7 +17,7 @@ from trep.errors import InputError, Malformed, TrepError
 from trep.files.addresses import canonical, is_address
 from trep.home import home
 from trep.node.directory import Directory
-from trep.node.storage.database import DatabaseInUse
+from trep.node.storage.sqlite import DatabaseInUse
 from trep.node.storage.store import Store
 from trep.node.sync.follower import Follower
 from trep.progress import Progress, silent

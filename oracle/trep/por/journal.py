@@ -1,12 +1,9 @@
 """The journal of signed votes, which prevents double signing. It cannot be rebuilt from the chain."""
 
-import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 
-from trep.errors import TrepError
-from trep.node.storage.sqlite import DatabaseKind, open_locked
+from trep.node.storage.sqlite import DatabaseKind, explained, open_locked
 
 _SCHEMA = """
     CREATE TABLE votes (
@@ -41,15 +38,6 @@ class Journal:
         with self._explained(), self._sql as sql:
             sql.execute("INSERT INTO votes VALUES (?, ?, ?, ?)", (domain, attempt, slot, digest))
 
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        """Gives SQLite errors their own message. The usual advice, to delete the database, is unsafe here."""
-        try:
-            yield
-        except sqlite3.Error as error:
-            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-                raise TrepError(f"Another attester is using {self.path}; a key must have only one.") from None
-            raise TrepError(
-                f"The journal {self.path} failed ({error}), so nothing more is signed; "
-                "if you must start a new one, wait until the present slot has ended."
-            ) from None
+    def _explained(self) -> AbstractContextManager[None]:
+        advice = "nothing more is signed, and if you must start a new journal, wait until the present slot has ended"
+        return explained(self.path, advice, "a key must have only one attester")

@@ -2,10 +2,13 @@
 
 import os
 import sqlite3
+from contextlib import ExitStack
 from pathlib import Path
 
 from trep.errors import TrepError
-from trep.node.storage.sqlite import DatabaseKind, open_locked
+from trep.node.storage.sqlite import DatabaseKind, explained, open_locked
+
+ADVICE = "mend that and start again, or name another file with --db, which loses the moves that are waiting"
 
 _SCHEMA = """
     CREATE TABLE relayer (deployment TEXT NOT NULL);
@@ -35,17 +38,10 @@ def open_database(path: Path, deployment: str) -> sqlite3.Connection:
     path.parent.mkdir(parents=True, exist_ok=True)
     if not path.exists():
         os.close(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600))
-    sql = None
-    try:
+    with explained(path, ADVICE, "give each relayer its own --db and key"), ExitStack() as on_failure:
         sql = open_locked(path, _KIND, "INSERT INTO relayer VALUES (?)", deployment)
+        on_failure.callback(sql.close)
         if sql.execute("SELECT deployment FROM relayer").fetchone()[0] != deployment:
             raise TrepError(f"{path} holds another game's moves; name another file with --db.")
-    except (sqlite3.Error, TrepError) as error:
-        if sql:
-            sql.close()
-        if isinstance(error, TrepError):
-            raise
-        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-            raise TrepError(f"Another process is using {path}; give each relayer its own --db and key.") from None
-        raise TrepError(f"Cannot use {path} ({error}); name another file with --db.") from None
+        on_failure.pop_all()
     return sql

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from trep.chain.deployment import Deployment
 from trep.chain.transactions.sender import Attempt
-from trep.errors import TrepError
-from trep.relayer.database import open_database
+from trep.node.storage.sqlite import explained
+from trep.relayer.database import ADVICE, open_database
 
 OPEN = "waiting", "sending"
 
@@ -78,11 +78,8 @@ class MoveStore:
     @contextmanager
     def alone(self) -> Iterator[sqlite3.Connection]:
         """A locked transaction. Its errors say to keep the file, since the usual advice to delete it is unsafe."""
-        try:
-            with self._lock, self._sql as sql:
-                yield sql
-        except sqlite3.Error as error:
-            raise StoreFailed(f"{self._path} failed ({error}); keep it, free some disk and start again.") from None
+        with explained(self._path, ADVICE), self._lock, self._sql as sql:
+            yield sql
 
     def of_member(self, user: str, epoch: int) -> list[Held]:
         """From that epoch on, oldest first."""
@@ -200,10 +197,6 @@ class MoveStore:
     def _number(self, query: str, *values: object) -> int:
         with self.alone() as sql:
             return int(sql.execute(query, values).fetchone()[0] or 0)
-
-
-class StoreFailed(TrepError):
-    """The database failed, so no more moves can be accepted."""
 
 
 def _steps(text: str) -> dict[str, Attempt]:

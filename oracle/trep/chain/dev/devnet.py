@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from trep import children
 from trep.chain.dev.anvil import CHECKOUT, find_anvil
 from trep.chain.errors import ChainError
 from trep.chain.keys.wallets import DEVELOPMENT_MNEMONIC
@@ -30,9 +31,7 @@ def local_chain(port: int = 0, *, ganache: bool = False, options: Sequence[str] 
         command = [*(_ganache(port) if ganache else _anvil(port, states, options)), *options]
         with _uninterrupted():
             # In its own process group, so that npm's launcher script and the real program are killed together.
-            process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=complaints, start_new_session=True
-            )
+            process = children.start(command, stdout=subprocess.DEVNULL, stderr=complaints, start_new_session=True)
             stack.callback(_stop, process)
         if not _comes_up(process, port):
             complaints.seek(0)

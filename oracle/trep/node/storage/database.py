@@ -1,14 +1,16 @@
 """Opens a node's SQLite file: checks its format and its deployment, locks it, and brings it up to date."""
 
 import sqlite3
+from contextlib import ExitStack
 from pathlib import Path
 
 from trep.chain.deployment import Deployment
 from trep.errors import TrepError
-from trep.node.storage.sqlite import DatabaseKind, open_locked
+from trep.node.storage.sqlite import DatabaseKind, explained, open_locked
 
 LEAST_SQLITE = 3, 31
 
+_ADVICE = "move it away or name another file with --db, and it is rebuilt from the chain"
 _SCHEMA = """
     CREATE TABLE node (deployment TEXT NOT NULL, cursor INTEGER NOT NULL);
     CREATE TABLE blocks (number INTEGER PRIMARY KEY, hash BLOB NOT NULL, timestamp INTEGER NOT NULL, pinned INTEGER);
@@ -40,18 +42,14 @@ _DOUBT = """
 """
 
 
-class DatabaseInUse(TrepError):
-    """Another process holds the lock."""
-
-
 def open_database(path: Path | None, deployment: Deployment, cursor: int) -> sqlite3.Connection:
     """With no path the database is in memory. A new one starts at `cursor`."""
     if sqlite3.sqlite_version_info < LEAST_SQLITE:
         least = ".".join(map(str, LEAST_SQLITE))
         raise TrepError(f"This Python has SQLite {sqlite3.sqlite_version}; use one with SQLite {least} or later.")
-    connection = None
-    try:
+    with explained(path, _ADVICE), ExitStack() as on_failure:
         connection = open_locked(path, _KIND, "INSERT INTO node VALUES (?, ?)", deployment.identity, cursor)
+        on_failure.callback(connection.close)
         owner, version = connection.execute("SELECT deployment, user_version FROM node, pragma_user_version").fetchone()
         if owner != deployment.identity:
             raise TrepError(f"{path} holds another deployment's data; delete it, or name another file with --db.")
@@ -59,16 +57,7 @@ def open_database(path: Path | None, deployment: Deployment, cursor: int) -> sql
             connection.executescript(_TO_VERSION_2)
             doubt_names(connection, deployment, after=-1)
             connection.commit()
-    except (sqlite3.Error, TrepError) as error:
-        if connection:
-            connection.close()
-        if isinstance(error, TrepError):
-            raise
-        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-            raise DatabaseInUse(f"Another process is using {path}; give each its own with --db.") from None
-        if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY):
-            raise TrepError(f"Cannot write to {path}; give --db a file in a folder that can be written.") from None
-        raise TrepError(f"Cannot use {path} ({error}); move it away, and it is rebuilt from the chain.") from None
+        on_failure.pop_all()
     return connection
 
 

@@ -1,6 +1,8 @@
-"""What all of trep's SQLite files share: a stamp that says what each is, a version, and a lock."""
+"""What all of trep's SQLite files share: a stamp that says what each is, a version, a lock, and their errors."""
 
 import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,3 +50,31 @@ def open_locked(path: Path | None, kind: DatabaseKind, first_row: str = "", *val
         sql.close()
         raise
     return sql
+
+
+class DatabaseInUse(TrepError):
+    """Another process holds the lock."""
+
+
+_CAUSES = {
+    sqlite3.SQLITE_FULL: "the disk is full",
+    sqlite3.SQLITE_CANTOPEN: "it cannot be opened for writing",
+    sqlite3.SQLITE_READONLY: "it cannot be written",
+    sqlite3.SQLITE_CORRUPT: "it is damaged",
+    sqlite3.SQLITE_NOTADB: "it is damaged, or is no database",
+}
+
+
+@contextmanager
+def explained(path: Path | None, advice: str, if_in_use: str = "give each its own with --db") -> Iterator[None]:
+    """Turns an error of SQLite's into one that names the file and the cause.
+
+    The `advice` differs between databases, because only some can be rebuilt from the chain.
+    """
+    try:
+        yield
+    except sqlite3.Error as error:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code == sqlite3.SQLITE_BUSY:
+            raise DatabaseInUse(f"Another process is using {path}; {if_in_use}.") from None
+        raise TrepError(f"Cannot use {path} ({_CAUSES.get(code, error)}); {advice}.") from None
