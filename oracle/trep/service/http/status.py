@@ -1,6 +1,8 @@
 """The routes /health and /metrics, for one daemon or for all those of a process."""
 
+import asyncio
 import socket
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +16,8 @@ from starlette.types import Receive, Scope, Send
 from trep.service.daemon import Daemon
 from trep.service.http.server import answering, url_of
 from trep.service.monitor import ProcessStatus
+
+_STARTING_SECONDS = 20
 
 
 class Health(BaseModel):
@@ -62,6 +66,10 @@ def hosting(daemon: Daemon[Any], listener: socket.socket) -> Iterator[str]:
     status = status_app([daemon])
 
     async def dispatch(scope: Scope, receive: Receive, send: Send) -> None:
+        if daemon.public_name and scope["path"] not in ("/health", "/metrics"):
+            deadline = time.monotonic() + _STARTING_SECONDS  # So that a restart delays a request, and fails none.
+            while daemon.app is None and time.monotonic() < deadline:
+                await asyncio.sleep(0.05)
         await (daemon.app or status)(scope, receive, send)
 
     with answering(dispatch, listener):
