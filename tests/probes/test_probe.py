@@ -2,16 +2,7 @@
 
 import pytest
 
-from tests.probes.probers import LENGTH, USER, Game, Prober
-from trep.chain.errors import ChainError
-from trep.chain.keys.wallets import development_wallet
-from trep.home import home
-from trep.probes.settings import Endorsing
-
-
-@pytest.fixture
-def deploy(rpc, anvil, tmp_path):
-    return lambda **terms: Game(rpc, anvil, tmp_path, **terms)
+from tests.probes.probers import Prober
 
 
 @pytest.mark.parametrize("stays", [False, True])
@@ -149,70 +140,3 @@ def test_a_running_probe_follows_the_game_to_a_panel(deploy):
     assert [prober.run() for prober in probers] == [0, 0]
     game.client.appoint_panel(["1", "2", "3"])
     assert ([prober.run() for prober in probers], game.outcomes(1)) == ([1, 1], [1, 0, 1])
-
-
-@pytest.mark.parametrize("stays", [False, True])
-def test_a_user_endorses_its_beliefs_when_they_have_moved_enough(deploy, stays):
-    game = deploy()
-    user = Prober(game, USER, endorsing=Endorsing(half_life=1, min_change=0.1), stays=stays)
-    assert (user.run(), user.run()) == (1, 0)
-    assert game.vector() == pytest.approx({"s1": 1 / 3, "s2": 1 / 3, "s3": 1 / 3}, abs=1e-6)
-    game.go_to(2)
-    # The beliefs are 1.5, 1.5 and 0.5 out of 2, and then 2, 2 and 0.5 out of 2.5, which moves 2/63 of the weight.
-    assert (user.saw(1, 1, 1, 0).run(), user.run()) == (1, 0)
-    game.go_to(3)
-    assert user.saw(2, 1, 1, 0).run() == 0
-    assert game.vector() == pytest.approx({"s1": 3 / 7, "s2": 3 / 7, "s3": 1 / 7}, abs=1e-6)
-
-
-def test_the_prior_alone_replaces_no_vector_and_a_server_with_no_url_gets_nothing(deploy):
-    game = deploy()
-    game.client.with_signer(development_wallet(game.rpc, USER)).endorse({"s3": 1})
-    user = Prober(game, USER, names=("s1", "s2"), endorsing=Endorsing())
-    assert user.run() == 0
-    game.go_to(1)
-    user.saw(0, 1, 0).run()
-    assert game.vector() == {"s1": 0.75, "s2": 0.25}
-
-
-def test_in_an_open_game_it_waits_for_the_stake(deploy):
-    game = deploy(stake_token="dev")
-    user = Prober(game, USER, endorsing=Endorsing(), stays=True)
-    assert user.run() == 0
-    assert "trep stake" in user.problems
-    game.client.with_signer(development_wallet(game.rpc, USER)).stake(10**18)
-    assert (user.run(), user.problems, len(game.vector())) == (1, "", 3)
-
-
-@pytest.mark.parametrize("stays", [False, True])
-def test_in_a_sealed_game_it_commits_and_reveals_in_time(deploy, stays):
-    game = deploy(reveal_length=LENGTH // 4)
-    user = Prober(game, USER, endorsing=Endorsing(), stays=stays).saw(0, 1, 1, 0)
-    game.go_to(1, 0.8)
-    assert user.run() == 0
-    game.go_to(2)
-    assert (user.run(), user.run(), game.vector()) == (1, 0, {})
-    game.go_to(2, 0.75)
-    assert (user.run(), user.run()) == (1, 0)
-    assert game.vector()["s3"] < game.vector()["s1"] == pytest.approx(game.vector()["s2"], abs=2e-6)
-    assert user.probe.pause(10**6) == LENGTH / 16
-
-
-def test_an_epoch_that_ends_just_before_the_reveal_is_a_passing_fault(deploy):
-    game = deploy(reveal_length=LENGTH // 4)
-    user = Prober(game, USER, endorsing=Endorsing())
-    user.run()
-    game.go_to(1)
-    with pytest.raises(ChainError, match="Epoch 0 ended"):
-        user.probe._endorser.reveal(game.network.schedule.start(1) - 1)
-
-
-def test_a_commitment_whose_secret_is_lost_is_replaced_while_there_is_time(deploy):
-    game = deploy(reveal_length=LENGTH // 4)
-    user = Prober(game, USER, endorsing=Endorsing())
-    for _ in range(2):
-        assert user.run() == 1
-        next((home() / "secrets").iterdir()).unlink()
-    game.go_to(0, 0.75)
-    assert user.run() == 0
-    assert "The secret is not at" in user.problems

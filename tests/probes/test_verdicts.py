@@ -4,8 +4,7 @@ import pytest
 
 from trep.checks.rounds import CheckResult
 from trep.probes.evidence import Evidence
-from trep.probes.settings import Endorsing
-from trep.probes.verdicts import beliefs, judge
+from trep.probes.verdicts import judge
 
 A, B, C = (bytes([byte]) * 20 for byte in b"abc")
 ACCOUNTS = {"a": A, "b": B, "c": C, "0xa": A}
@@ -54,9 +53,3 @@ def test_rounds_follow_a_server_through_a_change_of_settings():
 def test_a_newcomer_is_judged_only_if_every_round_asked_it():
     rounds = [{"a": True, "b": True}] * 50 + [{"a": True, "b": True, "c": True}] * 50
     assert verdict(rounds, servers=[A]) == {A: True, B: True}
-
-
-def test_a_belief_is_a_fading_average_with_a_prior():
-    verdicts = [(0, {A: False, B: True}), (2, {A: True, B: True}), (4, {A: True}), (1, {})]
-    found = beliefs(verdicts, [A, B, C], Endorsing(prior=0.25, half_life=2))
-    assert found == pytest.approx({A: (0.25 + 0.5 + 0.25) / 2.75, B: (0.25 + 1 + 0.5) / 2.5, C: 0.25})

@@ -54,6 +54,11 @@ class Tally(NamedTuple):
             latency = total(np.log(np.where(timed, np.maximum(seconds, _FASTEST), 1))) / total(timed)
         return cls(total().astype(np.int64), total(passed).astype(np.int64), recent_rate, latency)
 
+    def resized(self, servers: int) -> Self:
+        """For a game that has gained servers since, or lost some to a reorg."""
+        rounds, passed, recent_rate, latency = (widened(values[:servers], servers) for values in self)
+        return type(self)(rounds, passed, recent_rate, np.where(rounds > 0, latency, np.nan))
+
 
 @dataclass(frozen=True)
 class Learner:

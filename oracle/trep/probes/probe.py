@@ -43,7 +43,8 @@ class Probe:
         # Reading a large game takes a while, so each of these is kept until the epoch or the members change.
         self._members: dict[int, Directory] = {}
         self._seen: object = None
-        self._reported = self._endorsed = False
+        self._reported = False
+        self._turns_taken = 0  # The endorser's, in this epoch.
         self._highest_offset = -math.inf
         self._keep_seconds = keep_days * _DAY
         self._panel_seen: object = None
@@ -51,9 +52,9 @@ class Probe:
             self._evidence.set_address(session.signer.address)
 
     def pause(self, interval: float) -> float:
-        """The time between passes: shorter than asked, where an epoch or its time to reveal could be slept through."""
-        schedule = self._network.schedule
-        return min(interval, schedule.epoch_length / 8, schedule.reveal_length / 4 or math.inf)
+        """The time between passes: shorter than asked, where an epoch or a turn of the endorser could be missed."""
+        longest = self._endorser.longest_pause if self._endorser else math.inf
+        return min(interval, self._network.schedule.epoch_length / 8, longest)
 
     def run_pass(self) -> None:
         if failure := self._measurer.failure:
@@ -113,8 +114,8 @@ class Probe:
             return estimate
         schedule = self._network.schedule
         epoch = schedule.epoch_at(self._network.time().certain)
-        reveals = [schedule.reveal_start(epoch)] if self._endorser else []
-        return confirm_time(sender, schedule.start(epoch + 1), *reveals).certain
+        moments = self._endorser.moments(epoch) if self._endorser else []
+        return confirm_time(sender, schedule.start(epoch + 1), *moments).certain
 
     def _refresh(self, epoch: int) -> None:
         seen = epoch, self._network.registry.running_hash()
@@ -122,7 +123,7 @@ class Probe:
             return
         self._members.clear()
         present, coming = self._members_in(epoch), self._members_in(epoch + 1)
-        self._seen, self._reported, self._endorsed = seen, False, False
+        self._seen, self._reported, self._turns_taken = seen, False, 0
         missing = {
             members.label(account)
             for members in (present, coming)
@@ -152,9 +153,8 @@ class Probe:
             self._judge(epoch, self._members_in(last + 2))
             epoch += 1
         oldest = min(schedule.start(last + 1) - self._keep_seconds, schedule.start(last + 1 - _LEAST_EPOCHS_KEPT))
-        epochs_kept = max(
-            self._keep_seconds / schedule.epoch_length, _HALF_LIVES_KEPT * self._settings.endorsing.half_life
-        )
+        _, half_life = self._settings.endorsing.fixed_rule
+        epochs_kept = max(self._keep_seconds / schedule.epoch_length, _HALF_LIVES_KEPT * half_life)
         evidence.prune(oldest, last - math.ceil(max(min(epochs_kept, last), _LEAST_EPOCHS_KEPT)))
         return True
 
@@ -192,12 +192,12 @@ class Probe:
             self._reported = reporter.report(self.session, self._members_in(epoch), self._evidence.verdict(epoch))
 
     def _endorse(self, now: int, next_epoch: int) -> None:
-        if self._endorser and not self._endorsed:
+        if self._endorser and self._turns_taken < (turn := 1 + self._endorser.is_late(now)):
             try:
                 self._endorser.endorse(now, self._members_in(next_epoch))
             finally:
                 self._members.pop(next_epoch, None)  # Its vectors may be out of date now.
-            self._endorsed = True
+            self._turns_taken = turn
 
     def _act(self, duty: Callable[[], None]) -> None:
         try:

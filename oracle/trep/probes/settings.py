@@ -15,9 +15,19 @@ from trep.service.validation import number, validated
 class Endorsing:
     """`half_life` is in epochs, and `min_change` is the share of a vector's weight that must move."""
 
-    prior: Annotated[float, number(0.001, 1)] = 0.5
-    half_life: Annotated[float, number(0.1, 100)] = 10
-    min_change: Annotated[float, number(0, 0.9)] = 0.02
+    prior: Annotated[float | None, number(0.001, 1)] = None
+    half_life: Annotated[float | None, number(0.1, 100)] = None
+    min_change: Annotated[float | None, number(0, 0.9)] = None
+
+    @property
+    def learns(self) -> bool:
+        """Naming either setting of the fixed rule chooses that rule."""
+        return self.prior is None and self.half_life is None
+
+    @property
+    def fixed_rule(self) -> tuple[float, float]:
+        """Its prior and its half-life."""
+        return self.prior or 0.5, self.half_life or 10
 
 
 @dataclass(frozen=True)

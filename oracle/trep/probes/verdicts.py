@@ -1,7 +1,7 @@
 """From an epoch's rounds to each server's record, and from those to the verdict."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,6 @@ from trep.engine.checks import Flags
 from trep.engine.contribution import Floats
 from trep.forecast.verdicts import has_enough, performed
 from trep.probes.evidence import Series, Verdict
-from trep.probes.settings import Endorsing
 
 
 class ServerRounds(NamedTuple):
@@ -60,20 +59,3 @@ def judge(
         for account, record in records.items()
         if account in servers or len(record.passed) == rounds
     }
-
-
-def beliefs(
-    verdicts: Iterable[tuple[int, Verdict]], servers: Collection[bytes], endorsing: Endorsing
-) -> dict[bytes, float]:
-    """Each server's chance of performing, from verdicts with their ages in epochs.
-
-    A verdict's weight starts at 1 and halves with each half-life. The prior weighs 1 always, so a server that goes
-    unmeasured drifts back to it.
-    """
-    successes, weights = dict.fromkeys(servers, endorsing.prior), dict.fromkeys(servers, 1.0)
-    for age, verdict in verdicts:
-        weight = 0.5 ** (age / endorsing.half_life)
-        for account in verdict.keys() & servers:
-            successes[account] += weight * verdict[account]
-            weights[account] += weight
-    return {account: successes[account] / weights[account] for account in servers}
