@@ -43,7 +43,7 @@ def run() -> list[Row]:
         settling = sum(processor_seconds(lambda: settle_next(path)) for _ in range(EPOCHS)) / EPOCHS
 
         with closing(Store(DEPLOYMENT, path)) as store:
-            view = GameView(network, block, 0, Standings(OfflineFollower(store), EPOCHS + 1))
+            view = GameView(network, block, 0, 0, Standings(OfflineFollower(store), EPOCHS + 1))
             times = {"every server's chance, from the database": processor_seconds(lambda: forecast(view))}
             times["the first warning to a sleeper"] = processor_seconds(
                 lambda: next(user for user in range(USERS) if misplaced_weight(view, user))

@@ -51,6 +51,23 @@ def test_the_daemon_wins_two_duels_through_kills_and_shows_its_clocks(arena, spa
     arena.assert_paid(1)
 
 
+def test_the_daemons_health_fails_while_it_could_be_outbid_before_the_released_referee(anvil, tmp_path, spawn):
+    def health():
+        with suppress(requests.ConnectionError):
+            return requests.get(f"http://127.0.0.1:{port}/health", timeout=60).json()
+        return {}
+
+    arena, port = Arena(anvil, released=True), free_port()
+    (tmp_path / "deployment.json").write_text(arena.network.deployment.to_text())
+    arena.finish(2)
+    arena.give(BOND * 3 // 2)
+    spawn("oracle", "oracle", "--wallet", ORACLES[0], "--confirmations", 0, "--port", port)
+    wait_for(lambda: "could be outbid" in (health().get("problem") or ""))
+    assert not health()["healthy"]
+    arena.give(BOND * 5 // 2)
+    wait_for(lambda: health()["healthy"] and arena.bonded() == [1, 2])
+
+
 def test_a_reorg_that_changes_the_claim_or_drops_the_proposal_is_answered_afresh(arena):
     start, node = arena.height(), arena.node(confirmations=0)
     arena.liar()

@@ -22,6 +22,8 @@ from trep.relayer.desk import Desk
 from trep.relayer.dispatcher import Dispatcher
 from trep.relayer.limits import Limits
 from trep.relayer.store import MoveStore
+from trep.service import voids
+from trep.service.monitor import Monitor
 
 DAY = 86_400
 
@@ -105,6 +107,17 @@ def test_outcomes_are_recorded_for_an_epoch_that_only_the_time_of_day_calls_void
     chain.stall(2 * DAY)
     chain.client(game.operator.wallet).report({"s1": True, "s2": True, "s3": False}, 1)
     assert game.network.game.last_played() == 1
+
+
+def test_no_epoch_is_called_void_before_a_block_says_so(game, quiet):
+    chain, monitor = quiet(game), Monitor(60, voids.COUNTERS, voids.GAUGES)
+    watch = voids.Voids(chain.network, monitor)
+    chain.stall(2 * DAY)
+    watch.look()
+    assert monitor.values["void_epochs"] == 0
+    skip_to(game.rpc, chain.time_of_day)
+    watch.look()
+    assert monitor.values["last_void_epoch"] == 1
 
 
 def test_a_user_commits_in_a_stall_and_reveals_neither_early_nor_never(sealed, quiet):

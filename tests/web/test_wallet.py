@@ -1,8 +1,12 @@
 """The page in Chromium, with a wallet that signs on the real chain."""
 
+from contextlib import closing
+
 import pytest
 from playwright.sync_api import expect
 
+from tests.faults import chains
+from tests.support.proxy import Proxy
 from tests.support.served_games import CAT_POTS, OUTCOMES, POT, example
 from tests.web.steps import connect, figure, press, sign, told
 from tests.web.wallet import EIP_1193, BrowserWallet
@@ -10,6 +14,7 @@ from trep.chain.contracts.base import Call
 from trep.chain.contracts.token import DevToken
 from trep.chain.dev.controls import fund, skip_to
 from trep.chain.keys.wallets import development_wallet
+from trep.chain.rpc.endpoint import Endpoint
 from trep.chain.terms import Terms
 from trep.client.user.secrets import unseal
 from trep.demo.rehearsal import Rehearsal
@@ -101,6 +106,39 @@ def test_stake_commit_reveal_and_leave(rpc, serve, page):
     game.next_epoch()
     sign(page, "Withdraw", "Withdrew")
     assert token.read("balanceOf", key.address) == 25 * 10**17
+
+
+def test_a_secret_leaves_the_page_only_once_a_block_shows_that_it_is_time(rpc, serve, page, monkeypatch):
+    def wait_until(time_of_day):
+        monkeypatch.setattr(Endpoint, "clock", lambda _: time_of_day)
+        site.watcher.look()
+        page.reload()
+
+    game = Rehearsal(rpc, example(), Terms(reveal_length=3600))
+    reveals, asked = game.network.schedule.reveal_start(1), []
+    with closing(Proxy(rpc.label)) as proxy:
+        proxy.faults += chains.public(), chains.on_demand("take the time")
+        monkeypatch.setattr(Endpoint, "clock", lambda _: reveals + 60)  # By the time of day, too late to commit.
+        BrowserWallet(page, rpc, game.wallets["ann"])
+        page.on("request", lambda sent: asked.append(sent.post_data or ""))
+        site = serve(game, proxy.url)
+        timing = {"certain_epoch": 1, "commit_epoch": 1, "reveal_epoch": None, "needs_block": True}
+        assert site.get("api/game")["timing"] == timing
+        connect(page, site)
+        page.get_by_label("Weight of server s1").fill("1")
+        sign(page, "Review and sign", "Committed.")
+
+        # The chain was stalled: its next block has the old time. Then it is idle: the next has the time of day.
+        wait_until(reveals + 120)
+        sign(page, "Reveal", "so nothing was sent")
+        wait_until(reveals + 180)
+        rpc.request("evm_setNextBlockTimestamp", reveals + 180)
+        press(page, "Reveal")
+        press(page, "Sign and send")
+        expect(page.get_by_text("This makes what you committed to public.")).to_be_visible()
+        assert sum("salt" in body for body in asked) == 1
+        press(page, "Sign and send")
+        told(page, "Revealed; it counts from epoch 2 on.")
 
 
 def test_each_mishap_gets_a_sentence(rpc, serve, page):

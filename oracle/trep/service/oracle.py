@@ -98,6 +98,7 @@ class OracleDaemon(Daemon[OracleSettings]):
             clock_seconds=min((seconds for _, seconds in clocks), default=math.inf),
             bonded_wei=sum(player.bonded for player in players),
         )
+        self.monitor.set_problem("bonds", self.oracle.problem)
 
 
 def _log(standing: EpochProgress) -> None:

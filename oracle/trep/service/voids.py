@@ -29,7 +29,7 @@ class Voids:
         self._warned = 0
 
     def look(self) -> None:
-        game, now = self._network.game, self._network.now()
+        game, (certain, now) = self._network.game, self._network.time()
         due = outcomes_due(self._network.schedule, now, last_played := game.last_played())
         self._values.update(outcomes_due_seconds=due.void_from - now, outcomes_late=due.late)
         if due.late and due.epoch != self._warned:
@@ -37,7 +37,8 @@ class Voids:
             sentence = "Epoch %d has no outcomes, and will be void in %s unless the reporter records them."
             log.warning(sentence, due.epoch, left, extra={"fields": {"epoch": due.epoch, "void_from": due.void_from}})
 
-        closed = range(max(self._first_open or due.epoch - _EPOCHS_AT_START, due.epoch - _MOST_EPOCHS, 1), due.epoch)
+        oldest = outcomes_due(self._network.schedule, certain, last_played).epoch  # Only a block makes an epoch void.
+        closed = range(max(self._first_open or oldest - _EPOCHS_AT_START, oldest - _MOST_EPOCHS, 1), oldest)
         played = zip(closed, game.played.many([(epoch,) for epoch in closed]), strict=True)
         void = [epoch for epoch, (digest, *_) in played if not any(digest)]
         if last_played in void:  # The second answer is from an endpoint that is behind, or from after a reorg.
@@ -46,4 +47,4 @@ class Voids:
             self._values.update(void_epochs=self._values["void_epochs"] + 1, last_void_epoch=epoch)
             sentence = "Epoch %d is void: its outcomes were not recorded in time, so it mints nothing."
             log.error(sentence, epoch, extra={"fields": {"epoch": epoch, "state": "void"}})
-        self._first_open = max(self._first_open, due.epoch)
+        self._first_open = max(self._first_open, oldest)

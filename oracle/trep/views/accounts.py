@@ -111,7 +111,7 @@ def account_standing(view: GameView, account: bytes) -> Account:
     address, user = known.address, known.user_index
     uncovered = view.standings.uncovered_payout
     place = members.snapshot.places.get(account, len(members.snapshot.accounts))
-    commitment = network.sealed_game.commitment_of(view.epoch, address) if network.sealed else b""
+    commitment = network.sealed_game.commitment_of(view.certain_epoch, address) if network.sealed else b""
     return Account(
         **vars(known),
         server=known.server_index is not None,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import TypeVar, TypeVarTuple
 
+from trep.chain.clock import read_time
 from trep.chain.network import Network
 from trep.chain.rpc.connection import Block
 from trep.chain.schedule import Due, outcomes_due
@@ -22,11 +23,12 @@ Arguments = TypeVarTuple("Arguments")
 class GameView:
     """`standings` has what the store knows. `network` is for what only the chain knows, such as a balance.
 
-    `now` moves on while the chain is idle, and `block` does not.
+    `now` moves on while the chain is idle, and `block` does not. `certain` is the time that the chain has shown.
     """
 
     network: Network
     block: Block
+    certain: int
     now: int
     standings: Standings
     cache: AnswerCache = field(default_factory=AnswerCache)
@@ -35,12 +37,16 @@ class GameView:
     def of(cls, follower: Follower, progress: Progress = silent) -> "GameView":
         """The follower must have caught up, and must stay open for as long as the view is used."""
         network, block = follower.network, follower.network.rpc.block()
-        now = network.rpc.now(block)
-        return cls(network, block, now, Standings(follower, network.schedule.epoch_at(now), progress))
+        certain, now = read_time(network.rpc, block)
+        return cls(network, block, certain, now, Standings(follower, network.schedule.epoch_at(now), progress))
 
     @property
     def epoch(self) -> int:
         return self.standings.epoch
+
+    @property
+    def certain_epoch(self) -> int:
+        return self.network.schedule.epoch_at(self.certain)
 
     @property
     def due(self) -> Due:

@@ -10,6 +10,7 @@ from trep.views.game_view import GameView
 from trep.views.model import Amount, Model
 from trep.views.panel import Panel, panel_standing
 from trep.views.servers import Server, server, server_ranks
+from trep.views.timing import Timing, timing
 from trep.views.trust import Trusted, trusted
 
 _RECENT_EPOCHS = 5
@@ -34,6 +35,8 @@ class Overview(Model):
     epoch_starts: int
     epoch_ends: int
     reveal_starts: int | None
+    """Null unless endorsements are sealed. For a countdown: `timing` says what may be sent."""
+    timing: Timing | None
     """Null unless endorsements are sealed."""
     late: Late | None
     """An epoch that will soon be void, unless its outcomes are recorded."""
@@ -76,6 +79,7 @@ def overview(view: GameView) -> Overview:
         epoch_starts=schedule.start(epoch),
         epoch_ends=schedule.start(epoch + 1),
         reveal_starts=schedule.reveal_start(epoch) if network.sealed else None,
+        timing=timing(view),
         late=Late(due.epoch, due.void_from) if due.late else None,
         staked=network.deployment.staked,
         reward=Amount(network.reward),

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Body
 from pydantic import BaseModel, Field
 
+from trep.chain.clock import TICK
 from trep.chain.contracts.base import Call
 from trep.chain.network import Network
 from trep.chain.transactions.simulation import Simulation
@@ -54,6 +55,16 @@ class Reveal(Draft):
         return [game.reveal(to_bytes(self.vector), to_bytes(self.salt))]
 
 
+class Tick(BaseModel):
+    """An empty transaction, which makes an idle chain mine a block that shows the time."""
+
+    action: Literal["tick"]
+    account: Address
+
+    def steps(self, network: Network, standings: Standings) -> list[Call]:
+        return [TICK]
+
+
 class ClaimCoins(BaseModel):
     action: Literal["claim"]
     account: Address
@@ -98,7 +109,9 @@ def estimate(node: ThisNode, draft: Draft) -> Estimate:
 @router.post("/transactions")
 def transactions(
     node: ThisNode,
-    wish: Annotated[Endorse | Commit | Reveal | ClaimCoins | ChangeStake | Withdraw, Body(discriminator="action")],
+    wish: Annotated[
+        Endorse | Commit | Reveal | Tick | ClaimCoins | ChangeStake | Withdraw, Body(discriminator="action")
+    ],
 ) -> list[Transaction]:
     """The transactions for the account to send, in order. The first is simulated: a revert is a 409 with its reason."""
     network = node.live

@@ -10,6 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO
 
+from trep.chain.clock import ChainTime, read_time
 from trep.chain.errors import Unavailable
 from trep.chain.network import Network
 from trep.chain.rpc.connection import Block
@@ -43,8 +44,7 @@ class Watcher:
         self._exported: object = None
         self._folder = tempfile.TemporaryDirectory(prefix="trep-", ignore_cleanup_errors=True)
         block = follower.network.rpc.block()
-        now = follower.network.rpc.now(block)
-        self.view = self._read(block, now, None)
+        self.view = self._read(block, read_time(follower.network.rpc, block), None)
 
     def close(self) -> None:
         """Waits only for the store to be free, since a `look` may be waiting long on a dead endpoint."""
@@ -88,11 +88,12 @@ class Watcher:
             # Outside the store's lock, so that trees are still served while these wait on a dead endpoint.
             rpc.survey()
             block = rpc.block()
-            now, standings = rpc.now(block), self.view.standings
-            moved = block != self.view.block or self._follower.network.schedule.epoch_at(now) != standings.epoch
+            time, standings, schedule = read_time(rpc, block), self.view.standings, self._follower.network.schedule
+            moved = block != self.view.block or schedule.epoch_at(time.expected) != standings.epoch
             with self._store_lock:
                 if not self._stopped.is_set():
-                    self.view = self._read(block, now, standings) if moved else replace(self.view, now=now)
+                    later = replace(self.view, certain=time.certain, now=time.expected)
+                    self.view = self._read(block, time, standings) if moved else later
             self.failing = False
 
     @contextmanager
@@ -104,16 +105,16 @@ class Watcher:
         finally:
             self._store_lock.release()
 
-    def _read(self, block: Block, now: int, earlier: Standings | None) -> GameView:
+    def _read(self, block: Block, time: ChainTime, earlier: Standings | None) -> GameView:
         """Reuses what has not changed. After a reorg, or once names are confirmed, anything may have."""
         follower, network = self._follower, self._follower.network
         # Naming the last epoch with outcomes exposes an endpoint that leaves out its logs.
         follower.sync(played=network.game.last_played())
         revisions = follower.indexer.reorgs, follower.mismatches, follower.store.last_doubt()
-        standings = Standings(follower, network.schedule.epoch_at(now))
+        standings = Standings(follower, network.schedule.epoch_at(time.expected))
         standings = standings.load(earlier if revisions == self._revisions else None)
         self._revisions = revisions
-        return GameView(self._network, block, now, standings)
+        return GameView(self._network, block, time.certain, time.expected, standings)
 
     def _tree(self, epoch: int, root: bytes) -> bytes:
         """An epoch's tree.json. The root is part of the cache's key, since a reorg may give an epoch another."""

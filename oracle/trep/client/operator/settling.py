@@ -23,7 +23,10 @@ def settle(session: Session, confirmations: int | None) -> list[Settled]:
             # A separate cache: the shared one reads to the latest block, which is not safe to report on.
             store = stack.enter_context(closing(cached_store(session.network.deployment, "-oracle")))
             follower = own_follower(session.network, store, confirmations, session.progress)
-        standings = Oracle(follower, session.signer).run_pass()
+        oracle = Oracle(follower, session.signer)
+        standings = oracle.run_pass()
+    if oracle.problem:
+        log.warning("%s", oracle.problem)
     return [
         Settled(each.report.epoch, SettledState(each.state), each.final_from, *_paid(each.report)) for each in standings
     ]

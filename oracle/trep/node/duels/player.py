@@ -157,7 +157,7 @@ class Player:
         if not (sender := self._sender):
             return
         purse = self._purse(sender)
-        self._tell(purse.problem(contests))
+        self.problem = purse.problem(contests)
         if contests and not self._stranded:
             for contest in purse.to_enter(contests):
                 proposal = partial(self._proposal, sender, contest)
@@ -185,11 +185,6 @@ class Player:
         rpc = self._network.rpc
         balance = rpc.quantity("eth_getBalance", sender.address, "latest")
         return Purse(sender.address, balance, _DUEL_GAS * _gas_price(sender), self.referee, self._time.certain)
-
-    def _tell(self, problem: str | None) -> None:
-        if problem and not self.problem:
-            log.error("%s", problem)
-        self.problem = problem
 
     def _proposal(self, sender: Sender, contest: JudgedContest) -> Call:
         """Unless a rival forces it to, the oracle bonds nothing that it lacks the gas to defend."""

@@ -26,7 +26,7 @@ export function potsAsCoins(pots) {
   return `${whole.toLocaleString("en", digits)} ${game.symbol}`;
 }
 
-/** By the chain's time, as the contracts will judge it, and not by this machine's clock. */
+/** The node's estimate, for wording only. `game.timing` decides what may be sent. */
 export const isRevealing = () => game.reveal_starts !== null && game.now >= game.reveal_starts;
 
 export function countdown(until) {

@@ -75,7 +75,7 @@ const showWarnings = whenChanged((problem, disputed, late, ofFund) => {
 onGame(() => {
   showWarnings(game.problem, game.disputed ?? [], game.late, game.fund?.warnings ?? []);
   if (!game.revision) return;
-  refreshPage(game.revision, game.problem, isRevealing());
+  refreshPage(game.revision, game.problem, isRevealing(), JSON.stringify(game.timing));
   fill(document.getElementById("source"), `Recomputed from chain ${game.chain_id}, up to block ${count(game.block)}`);
 });
 follow();

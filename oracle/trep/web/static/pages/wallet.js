@@ -67,7 +67,7 @@ function connected(address) {
   });
   const refresh = latestOnly(
     () => get(path),
-    (account) => draw(account, wrongNetwork(), game.revision, isRevealing()),
+    (account) => draw(account, wrongNetwork(), game.revision, isRevealing(), JSON.stringify(game.timing)),
     (error) => loaded || fill(content, heading("My wallet"), empty(error.message)),
   );
   return { content, refresh };

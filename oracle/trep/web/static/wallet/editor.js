@@ -2,7 +2,7 @@
 
 import { element, fill, latestOnly, whenChanged } from "../dom.js";
 import { label, percent, toUnits } from "../format.js";
-import { game, isRevealing } from "../game.js";
+import { game } from "../game.js";
 import { card, empty, who } from "../parts/blocks.js";
 import { action } from "../parts/notice.js";
 import { table } from "../parts/table.js";
@@ -105,7 +105,7 @@ export function editor() {
     for (const { share, ppm } of made?.listing ?? rows) fill(share, made ? percent(ppm / 1e6) : "–");
     const hasLeavers = account.vector.some(({ index }) => index === null);
     const areNumbers = rows.every(({ input }) => toUnits(digits(input), WEIGHT_DECIMALS));
-    const obstacle = isRevealing() ? TOO_LATE : !made && (areNumbers ? MIXED : BAD_WEIGHT);
+    const obstacle = game.timing?.commit_epoch === null ? TOO_LATE : !made && (areNumbers ? MIXED : BAD_WEIGHT);
     fill(
       fault,
       obstacle || (hasLeavers && "Members who have left are dropped from this list; sign to free their share."),

@@ -50,6 +50,7 @@ function commit(user, vector, listing) {
   return sign({
     wish: { action: "commit", ...sealed },
     gasless: {
+      epoch: secret.epoch,
       moves: [
         { kind: "Commitment", ...sealed },
         { kind: "Reveal", vector, salt: secret.salt },

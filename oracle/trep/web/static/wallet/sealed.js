@@ -27,7 +27,8 @@ export function commitmentCard({ address, commitment }) {
   function draw() {
     const kept = unseal(commitment);
     if (!kept) return fill(body, warning("This browser does not hold its secret."), filePicker());
-    const button = action("Reveal", () => reveal(kept), { class: "primary", "aria-disabled": String(!isRevealing()) });
+    const isTime = mayReveal(kept.secret) || game.timing.needs_block;
+    const button = action("Reveal", () => reveal(kept), { class: "primary", "aria-disabled": String(!isTime) });
     fill(body, vectorTable(kept.listing), row(button, downloadButton(kept.secret)));
   }
 
@@ -42,10 +43,24 @@ export function commitmentCard({ address, commitment }) {
   return card({ title: "Your sealed endorsement", lead }, body);
 }
 
-function reveal({ secret, listing }) {
+const mayReveal = (secret) => game.timing.reveal_epoch === secret.epoch;
+
+/** An idle chain makes a block only for a transaction. */
+function getBlock() {
+  return sign({
+    wish: { action: "tick" },
+    title: "Confirm the time",
+    summary: "No block shows yet that it is time to reveal. This empty transaction makes one, and reveals nothing.",
+    done: () => "The chain has made a block.",
+  });
+}
+
+async function reveal({ secret, listing }) {
+  if (game.timing.needs_block && !(await getBlock())) return false;
+  if (!mayReveal(secret)) throw new Error("By the chain's blocks it is not the time to reveal, so nothing was sent.");
   return sign({
     wish: { action: "reveal", vector: secret.vector, salt: secret.salt },
-    gasless: { moves: [{ kind: "Reveal", vector: secret.vector, salt: secret.salt }] },
+    gasless: { epoch: secret.epoch, moves: [{ kind: "Reveal", vector: secret.vector, salt: secret.salt }] },
     title: "Reveal",
     summary: `This makes what you committed to public. It counts from epoch ${secret.epoch + 1} on.`,
     details: vectorTable(listing),

@@ -10,7 +10,7 @@ const VERSION = 1;
 /** `listing` is kept beside the secret, only to show what will be revealed. */
 export function seal(user, vector, listing) {
   const salt = toHex(crypto.getRandomValues(new Uint8Array(32)));
-  const place = { chain_id: game.chain_id, game: game.contracts.game, epoch: game.epoch, user };
+  const place = { chain_id: game.chain_id, game: game.contracts.game, epoch: game.timing.commit_epoch, user };
   const secret = { format: FORMAT, version: VERSION, ...place, vector, salt };
   store(secret, listing);
   return secret;
@@ -64,6 +64,6 @@ function forgetEarlierEpochs() {
   for (const key of Object.keys(localStorage)) {
     const secret = key.startsWith(`${FORMAT}:`) && unseal(key.slice(FORMAT.length + 1))?.secret;
     const isOurs = secret && secret.chain_id === game.chain_id && secret.game === game.contracts.game;
-    if (isOurs && secret.epoch < game.epoch) localStorage.removeItem(key);
+    if (isOurs && secret.epoch < game.timing.certain_epoch) localStorage.removeItem(key);
   }
 }

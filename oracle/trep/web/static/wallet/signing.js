@@ -14,7 +14,8 @@ let signing = false;
 
 /**
  * `wish` is the body for `route`, and `done()` the sentence for a success. Resolves to whether it went.
- * `gasless` has the `moves` that do the same through a relayer, and whichever of the words differ then.
+ * `gasless` has the `moves` that do the same through a relayer, the `epoch` that they are for if it may not be the
+ * present one, and whichever of the words differ then.
  */
 export async function sign({ route = "api/transactions", wish, gasless, ...words }) {
   if (signing) throw new Error("Another transaction is still under way; finish or decline it in your wallet first.");
@@ -23,7 +24,8 @@ export async function sign({ route = "api/transactions", wish, gasless, ...words
     const from = wallet.account;
     const prepare = () => post(route, { ...wish, account: from });
     await requireNetwork();
-    const deadline = game.epoch_ends - 1;
+    const epochsBehind = game.epoch - (gasless?.epoch ?? game.epoch);
+    const deadline = game.epoch_ends - 1 - epochsBehind * (game.epoch_ends - game.epoch_starts);
     const way = gasless && (await relayer()) ? await chooseWay({ ...words, ...gasless }, await relayer()) : "own";
     if (!way) return false;
     if (way === "relayed") {
@@ -74,13 +76,8 @@ function review({ title, summary, details }, transactions) {
 
 /** All that the wallet will show, for comparing the two. */
 function describe({ to, data, function: name, contract }) {
-  const summary = element(
-    "summary",
-    {},
-    "Calls ",
-    element("code", {}, name),
-    ` on ${contract}, chain ${game.chain_id}`,
-  );
+  const effect = name ? ["Calls ", element("code", {}, name), ` on ${contract}`] : "Calls nothing";
+  const summary = element("summary", {}, effect, `, chain ${game.chain_id}`);
   const field = (term, value) => [element("dt", {}, term), element("dd", {}, element("code", {}, value))];
   return element("details", {}, summary, element("dl", {}, field("To", to), field("Data", data)));
 }
