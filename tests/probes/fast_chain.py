@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 from contextlib import ExitStack, contextmanager
+from functools import lru_cache
 from random import Random
 
 import aiohttp
@@ -141,7 +142,7 @@ class FastChain:
 
     @contextmanager
     def _providing(self):
-        """Each provider forwards to the chain."""
+        """Each provider forwards to the chain. They share its answers, and a head for a tenth of a second."""
 
         async def answer(request):
             name, asked, epoch = request.match_info["name"], await request.json(), self.epoch()
@@ -152,12 +153,20 @@ class FastChain:
                 return web.Response(status=429)
             if name == "slow" or (name == "stale" and is_bad):  # The delay would hide most of its lag.
                 await asyncio.sleep(SLOW_SECONDS)
-            async with session.post(self.url, json=asked) as response:
-                reply = await response.json()
+            moment = time.time() // 0.1 if asked["method"] == "eth_blockNumber" else None
+            reply = dict(await asyncio.shield(shared(await request.text(), moment)))
             change = {("stale", "eth_blockNumber"): -STALE_BLOCKS, ("liar", "eth_getBalance"): 1}
             if is_bad and (name, asked["method"]) in change:
                 reply["result"] = hex(max(int(reply["result"], 16) + change[name, asked["method"]], 0))
             return web.json_response(reply)
+
+        async def forward(body):
+            async with session.post(self.url, data=body, headers={"Content-Type": "application/json"}) as response:
+                return await response.json()
+
+        @lru_cache(1_000)
+        def shared(body, moment):
+            return loop.create_task(forward(body))
 
         async def start():
             await runner.setup()
