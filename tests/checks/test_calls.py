@@ -60,6 +60,11 @@ def test_a_server_that_does_not_answer_a_call_fails_with_that_cause():
     assert causes(Node(), Node(quota=1)) == ["", "HTTP 429 for call 1 (eth_getBalance)"]
 
 
+def test_a_slow_node_does_not_make_another_outlive_the_state_it_is_asked_for():
+    forgetful = Node(balance=lambda block, now: refuse(block, now) if now > 10 else hex(block))
+    assert causes(Node(), Node(delay=4), forgetful, calls=(BALANCE,) * 5) == ["", "", ""]
+
+
 def test_a_majority_against_the_reference_fails_nobody():
     assert set(causes(LIAR, LIAR, LIAR, Node(), reference=Node())) == {""}
     assert causes(LIAR, Node(), reference=Node()) == [WRONG, ""]

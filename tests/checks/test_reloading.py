@@ -29,7 +29,8 @@ def test_an_edit_is_taken_once_it_has_settled_and_a_broken_one_is_named_once(tmp
     name_table("new.csv")
     assert looks() == ([False] * 4, ["s1", "s2"])
     (tmp_path / "new.csv").write_text("server,url\ns3,127.0.0.1:3")
-    assert (looks(), reloader.problem) == (([True, False, False, False], ["s3"]), None)
+    assert any(reloader.look() for _ in range(10))
+    assert (looks(), reloader.problem) == (([False] * 4, ["s3"]), None)
 
     file.unlink()
     assert looks() == ([False] * 4, ["s3"])

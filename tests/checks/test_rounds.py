@@ -245,6 +245,17 @@ def test_a_compressed_file_is_known_by_either_hash(servers):
         assert found == {"s": ""}
 
 
+def test_a_file_that_only_has_to_be_there_need_not_unpack(servers):
+    for packed in gzip.compress(b" " * 10**7), b"not gzip":
+        servers.pages["page"] = reply(packed, 200, "Content-Encoding: gzip")
+        assert causes({"s": servers.url("page")}, kind="http", sha256=hashlib.sha256(packed).hexdigest()) == {"s": ""}
+
+
+def test_a_reference_that_fails_is_named_and_costs_no_round(servers, closed):
+    played = round_of({"a": servers.url("head", 1)}, reference=closed)
+    assert (played.fault, played.reference_failure, played.results["a"].cause) == ("", "connection refused", "")
+
+
 def test_a_server_must_pass_every_check(servers, closed):
     command = {"kind": "command", "command": ["sh", "-c", 'case "$0" in *spoilt*) exit 4;; esac']}
     urls = {"a": servers.url("head", 100), "b": servers.url("head", 50), "c": f"{servers.url('head', 100)}&spoilt"}

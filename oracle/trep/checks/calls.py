@@ -23,45 +23,71 @@ async def judge_calls(nodes: Nodes, check: Check, heads: Mapping[str, int]) -> d
     if not heads:
         return {}
     block = max(min(heads.values()) - _BELOW_LOWEST_HEAD, 0)
-    hashes = await _ask_all(nodes, heads, None, block)
+    # The first question, None, is for the block's hash. It is judged only with `block_hash`.
+    questions = [None, *check.calls]
+    replies = await asyncio.gather(*(_interview(nodes, node, check, block) for node in heads))
+    answers = [
+        {node: own[number] for node, own in zip(heads, replies, strict=True) if number < len(own)}
+        for number in range(len(questions))
+    ]
     failures: dict[str, Failed] = {}
-    questions: list[RpcCall | None] = [*[None] * check.block_hash, *check.calls]
-    for number, call in enumerate(questions, start=0 if check.block_hash else 1):
+    steady: dict[str, str] | None = None
+    for number in range(0 if check.block_hash else 1, len(questions)):
+        call, given = questions[number], answers[number]
         what = f"call {number} ({call.method})" if call else "the block's hash"
-        # One that has failed is asked no more, so a node that hangs costs the round one time-out.
-        asked = [node for node in heads if node not in failures]
-        answers = await _ask_all(nodes, asked, call, block) if call else hashes
-        failures |= {
-            node: type(answer)(f"{answer} for {what}")
-            for node, answer in answers.items()
-            if isinstance(answer, Failed) and not isinstance(answer, ErrorAnswer)
-        }
-        for node in await _confirmed_wrong(nodes, call, block, answers, hashes):
-            cause = answers[node] if isinstance(answers[node], Failed) else "a wrong answer"
-            failures[node] = Failed(f"{cause} for {what} at block {block}")
+        found = {node: type(each)(f"{each} for {what}") for node, each in given.items() if _is_unanswered(each)}
+        if suspects := _outvoted(given):
+            if steady is None:
+                later = await _ask_all(nodes, _voters(answers[0]), None, block)
+                steady = {
+                    node: each for node, each in later.items() if isinstance(each, str) and each == answers[0][node]
+                }
+            for node in await _beyond_reorg(nodes, call, block, suspects, given, steady):
+                cause = given[node] if isinstance(given[node], Failed) else "a wrong answer"
+                found[node] = Failed(f"{cause} for {what} at block {block}")
+        failures = found | failures
     return failures
 
 
-async def _confirmed_wrong(
-    nodes: Nodes, call: RpcCall | None, block: int, answers: Mapping[str, Any], hashes: Mapping[str, Any]
+async def _interview(nodes: Nodes, node: str, check: Check, block: int) -> list[Any]:
+    """A node's answers, at its own pace: while it waited for a slow one, it might prune the block's state.
+
+    It is asked no more once it has failed to answer, so a node that hangs costs the round little time.
+    """
+    answers = [await _ask(nodes, node, None, block)]
+    for call in check.calls:
+        if _is_unanswered(answers[-1]) and (check.block_hash or len(answers) > 1):
+            break
+        answers.append(await _ask(nodes, node, call, block))
+    return answers
+
+
+async def _beyond_reorg(
+    nodes: Nodes,
+    call: RpcCall | None,
+    block: int,
+    suspects: set[str],
+    given: Mapping[str, Any],
+    steady: Mapping[str, str],
 ) -> set[str]:
-    if not (suspects := _outvoted(answers)):
-        return set()
-    voters = _voters(answers)
-    later = await _ask_all(nodes, voters, None, block)
-    steady = {node: later[node] for node in voters if isinstance(later[node], str) and later[node] == hashes[node]}
-    backing = Counter(steady[node] for node in steady.keys() - suspects)
+    """The suspects whom no reorg excuses. `steady` has each hash that was the same before and after the calls."""
+    voters = _voters(given)
+    backing = Counter(steady[node] for node in voters if node in steady and node not in suspects)
     wrong = {node for node in suspects & steady.keys() if 2 * backing[steady[node]] > len(voters)}
     if suspects - wrong:
-        older = max(block - _DEEPEST_REORG, min(block, 1))
-        wrong |= suspects & _outvoted(await _ask_all(nodes, voters, call, older))
+        older = await _ask_all(nodes, voters, call, max(block - _DEEPEST_REORG, min(block, 1)))
+        # A node that answered at first may have pruned the older state, and is not blamed for that.
+        pruned = {node for node in suspects if isinstance(older[node], Failed) and not isinstance(given[node], Failed)}
+        wrong |= (suspects & _outvoted(older)) - pruned
     return wrong
 
 
+def _is_unanswered(answer: Any) -> bool:
+    return isinstance(answer, Failed) and not isinstance(answer, ErrorAnswer)
+
+
 def _voters(answers: Mapping[str, Any]) -> list[str]:
-    return [
-        node for node, answer in answers.items() if isinstance(answer, ErrorAnswer) or not isinstance(answer, Failed)
-    ]
+    return [node for node, answer in answers.items() if not _is_unanswered(answer)]
 
 
 def _outvoted(answers: Mapping[str, Any]) -> set[str]:
@@ -77,19 +103,16 @@ def _outvoted(answers: Mapping[str, Any]) -> set[str]:
 
 
 async def _ask_all(nodes: Nodes, ids: Collection[str], call: RpcCall | None, block: int) -> dict[str, Any]:
-    """With no call, they are asked for the block's hash."""
+    return dict(zip(ids, await asyncio.gather(*(_ask(nodes, node, call, block) for node in ids)), strict=True))
+
+
+async def _ask(nodes: Nodes, node: str, call: RpcCall | None, number: int) -> Any:
+    """With no call, it asks for the block's hash."""
     if call:
-        params = _filled(call.params, hex(block))
-        answers = await asyncio.gather(*(nodes.call(node, call.method, params) for node in ids))
-    else:
-        answers = await asyncio.gather(*(_hash_of(nodes, node, block) for node in ids))
-    return dict(zip(ids, answers, strict=True))
-
-
-async def _hash_of(nodes: Nodes, node: str, number: int) -> str | Failed | None:
+        return await nodes.call(node, call.method, _filled(call.params, hex(number)))
     block = await block_of(nodes, node, number)
     if isinstance(block, dict) and isinstance(block.get("hash"), str):
-        return str(block["hash"]).lower()
+        return block["hash"].lower()
     return block if isinstance(block, Failed) else None
 
 

@@ -1,6 +1,7 @@
 """Reads settings again when their file, or the table of servers that it names, has changed."""
 
 import logging
+import math
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -8,6 +9,8 @@ from typing import Generic, TypeVar
 from trep.errors import TrepError
 
 Loaded = TypeVar("Loaded")
+
+_LOOKS_BETWEEN_RETRIES = 10
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +26,7 @@ class Reloader(Generic[Loaded]):
         self.current = load()
         self.problem: str | None = None
         self._seen = self._stamps()
-        self._is_read = False  # The files may have changed while they were first loaded.
+        self._looks_until_read: float = 1  # The files may have changed while they were first loaded.
 
     def look(self) -> bool:
         """Call it about once a second. True if `current` has changed.
@@ -32,18 +35,20 @@ class Reloader(Generic[Loaded]):
         """
         stamps, before = self._stamps(), self._seen
         if stamps != before:
-            self._seen, self._is_read = stamps, False
+            self._seen, self._looks_until_read = stamps, 1
             return False
-        if self._is_read and not self.problem:  # The fault may be in a file that `current` does not name.
+        self._looks_until_read -= 1
+        if self._looks_until_read > 0:
             return False
-        self._is_read = True
+        self._looks_until_read = math.inf
         try:
             loaded = self._load()
         except (TrepError, OSError) as error:
             cause = f"Cannot read {error.filename} ({error.strerror})." if isinstance(error, OSError) else error
             if (problem := f"{cause} The old settings stay in use.") != self.problem:
                 log.error("%s", problem)
-            self.problem = problem
+            # The fault may be in a file that `current` does not name, whose repair would go unseen.
+            self.problem, self._looks_until_read = problem, _LOOKS_BETWEEN_RETRIES
             return False
         if self._stamps() != stamps:
             return False

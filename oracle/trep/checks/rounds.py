@@ -44,10 +44,11 @@ class CheckResult:
 
 @dataclass(frozen=True)
 class Round:
-    """`fault` is why the round does not count, or empty if it does."""
+    """`fault` is why the round does not count, or empty if it does. `reference_failure` is why that node failed."""
 
     results: dict[str, CheckResult]
     fault: str
+    reference_failure: str = ""
 
 
 def new_loop() -> asyncio.AbstractEventLoop:
@@ -82,13 +83,10 @@ async def play(plan: Plan) -> Round:
             pulse.cancel()
     results = {id: _combined([each[id] for each in by_check]) for id in plan.servers}
     every = [each[id] for each in by_check for id in plan.servers]
-    if own := next((result for result in every if result.own_fault), None):
-        return Round(results, f"the prober could not ask: {own.cause}")
-    if transport.resolver.is_down:
-        return Round(results, "the prober's resolver answered no look-up of a name")
-    if _has_stalled(stalls, timeout) and any(result.late for result in every):
-        return Round(results, "the prober itself stood still or was too busy, so its time-outs prove nothing")
-    return Round(results, _outage(plan, results, canaries))
+    references = (each[REFERENCE].cause for each in by_check if REFERENCE in each)
+    has_stalled = _has_stalled(stalls, timeout)
+    fault = _own_fault(every, transport.resolver.is_down, has_stalled) or _outage(plan, results, canaries)
+    return Round(results, fault, next(filter(None, references), ""))
 
 
 async def _apply(transport: Transport, check: Check, servers: Mapping[str, Target]) -> dict[str, CheckResult]:
@@ -133,6 +131,16 @@ async def _try_canary(transport: Transport, check: Check, canary: Target) -> str
         ways.append(attempt(KINDS[check.kind](transport, check, canary), check.timeout))
     answers = await asyncio.gather(*ways)
     return str(answers[0]) if all(isinstance(answer, Failed) for answer in answers) else ""
+
+
+def _own_fault(results: Sequence[CheckResult], is_resolver_down: bool, has_stalled: bool) -> str:
+    if own := next((result for result in results if result.own_fault), None):
+        return f"the prober could not ask: {own.cause}"
+    if is_resolver_down:
+        return "the prober's resolver answered no look-up of a name"
+    if has_stalled and any(result.late for result in results):
+        return "the prober itself stood still or was too busy, so its time-outs prove nothing"
+    return ""
 
 
 def _outage(plan: Plan, results: Mapping[str, CheckResult], canaries: Sequence[str]) -> str:

@@ -24,12 +24,13 @@ from trep.checks.transport import Body, Transport
 async def http(transport: Transport, check: Check, target: Target) -> None:
     # A file that is stored compressed may be known by the hash of either form.
     body, as_sent, as_unpacked = bytearray(), hashlib.sha256(), hashlib.sha256()
+    is_read = bool(check.text or check.json_path)  # Otherwise a file of any size is hashed without being kept.
     async with transport.request(target, check.status) as response:
-        async for sent, unpacked in Body(response, check.max_bytes).pieces():
+        async for sent, unpacked in Body(response, check.max_bytes).pieces(must_unpack=is_read):
             if check.sha256:
                 as_sent.update(sent)
                 as_unpacked.update(unpacked)
-            if check.text or check.json_path:  # Otherwise a file of any size is hashed without being kept.
+            if is_read:
                 body += unpacked
     if check.sha256 and check.sha256 not in (as_sent.hexdigest(), as_unpacked.hexdigest()):
         raise Failed("another SHA-256")

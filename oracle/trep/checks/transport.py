@@ -1,6 +1,7 @@
 """The connections of one round: name look-ups, HTTP requests, redirects and size limits."""
 
 import socket
+import sys
 import zlib
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -110,14 +111,24 @@ class Body:
     async def whole(self) -> bytes:
         return b"".join([unpacked async for _, unpacked in self.pieces()])
 
-    async def pieces(self) -> AsyncIterator[tuple[bytes, bytes]]:
-        """Each piece as it was sent, and unpacked. Some servers compress though they were asked not to."""
+    async def pieces(self, must_unpack: bool = True) -> AsyncIterator[tuple[bytes, bytes]]:
+        """Each piece as it was sent, and unpacked. Some servers compress though they were asked not to.
+
+        Unless it `must_unpack`, the unpacked pieces just stop where they are damaged or too large.
+        """
         is_packed = self._response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip", "deflate")
         unpacker = zlib.decompressobj(zlib.MAX_WBITS + 32) if is_packed else None
-        sent_size = size = 0
+        sent_size, room = 0, self._limit
         async for sent in self._response.content.iter_any():
-            unpacked = unpacker.decompress(sent, self._limit - size + 1) if unpacker else sent
-            sent_size, size = sent_size + len(sent), size + len(unpacked)
-            if max(sent_size, size, self._response.content_length or 0) > self._limit:
+            try:
+                unpacked = (
+                    b"" if room < 0 else unpacker.decompress(sent, min(room + 1, sys.maxsize)) if unpacker else sent
+                )
+            except zlib.error:
+                if must_unpack:
+                    raise
+                unpacked, room = b"", -1
+            sent_size, room = sent_size + len(sent), room - len(unpacked)
+            if max(sent_size, self._response.content_length or 0) > self._limit or (room < 0 and must_unpack):
                 raise Failed(f"an answer of over {self._limit:,} bytes")
             yield sent, unpacked

@@ -39,7 +39,7 @@ class Measurer:
         self._playing: list[float] = []
         self._failing: set[str] = set()
         self._asked, self._passed = Counter[str](), Counter[str]()
-        self._lost_in_a_row = 0
+        self._lost_in_a_row = self._unreferenced_in_a_row = 0
         self._newest = 0.0
         none = {(("server", id),): 0 for id in settings.plan.servers}
         monitor.values.update(rounds_asked=none, rounds_passed=none, server_up={}, server_latency_seconds={})
@@ -117,6 +117,9 @@ class Measurer:
         self._lost_in_a_row = self._lost_in_a_row + 1 if played.fault else 0
         is_unsound = self._lost_in_a_row > _LOST_ROUNDS_ALLOWED
         monitor.problems["rounds"] = f"The last rounds did not count: {played.fault}." if is_unsound else None
+        self._unreferenced_in_a_row = self._unreferenced_in_a_row + 1 if played.reference_failure else 0
+        problem = f"The reference node fails ({played.reference_failure}), so the majority is believed."
+        monitor.set_problem("reference", problem if self._unreferenced_in_a_row > _LOST_ROUNDS_ALLOWED else None)
         if self._lost_in_a_row == 1:
             log.warning("Rounds do not count for now: %s.", played.fault)
         if not played.fault:

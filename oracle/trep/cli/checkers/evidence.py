@@ -55,6 +55,10 @@ def _show(found: ServerEvidence) -> None:
     show_table(f"{found.name or found.address} {outcome} in epoch {found.epoch}", columns, map(_row, found.reporters))
     checks_shown = set()
     for each in found.reporters:
+        if each.measured and each.measured.performed is None:
+            say(f"{each.reporter} had too few rounds, and abstained.")
+        elif each.measured and not each.measured.rounds:
+            say(f"{each.reporter} had no URL for this server, so it never asked.")
         if each.measured and (failures := each.measured.failures):
             rows = [(_time(run.first), _time(run.last), run.rounds, run.cause) for run in failures[:ROWS_SHOWN]]
             title = f"Failed rounds, as {each.reporter} saw them"

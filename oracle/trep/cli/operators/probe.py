@@ -77,5 +77,7 @@ def _show_round(plan: "Plan", as_json: bool) -> None:
         ]
         title = f"{sum(each.passed for _, _, each in results):,} of {len(results):,} servers passed"
         show_table(title, ["server", "host", "result", ">time", "cause"], rows)
+    if played.reference_failure:
+        note(f"The reference node failed: {played.reference_failure}.")
     if played.fault:
         note(f"This round would not count: {played.fault}.")
