@@ -11,7 +11,7 @@ from trep.errors import TrepError
 from trep.node.storage.store import Store
 from trep.node.verifier import ReportCheck, reject, verify
 from trep.service.daemon import Daemon, Reached
-from trep.service.oracle import REPORT_COUNTERS, REPORT_GAUGES
+from trep.service.oracle import REPORT_COUNTERS, REPORT_GAUGES, report_fields
 from trep.service.settings import GuardianSettings
 
 log = logging.getLogger(__name__)
@@ -74,13 +74,7 @@ class GuardianDaemon(Daemon[GuardianSettings]):
 
 def _log(check: ReportCheck) -> None:
     report = check.expected
-    fields = {
-        "epoch": report.epoch,
-        "state": check.state,
-        "root": f"0x{report.root.hex()}",
-        "total": str(report.total),
-        "differences": list(check.differences),
-    }
+    fields = report_fields(report, check.state) | {"differences": list(check.differences)}
     finding = f"is wrong: {'; '.join(check.differences)}" if check.differences else "is right"
     level = logging.ERROR if check.differences else logging.INFO
     log.log(level, "The %s report for epoch %d %s.", check.state, report.epoch, finding, extra={"fields": fields})

@@ -6,6 +6,7 @@ from contextlib import closing
 
 from trep.chain.contracts.quorum import Quorum
 from trep.chain.events import block_of
+from trep.chain.report import Report
 from trep.client.operator.inputs import own_follower
 from trep.client.session import Session
 from trep.node.oracle.duty import EpochProgress
@@ -101,13 +102,13 @@ class OracleDaemon(Daemon[OracleSettings]):
         self.monitor.set_problem("bonds", self.oracle.problem)
 
 
+def report_fields(report: Report, state: str) -> dict[str, object]:
+    """The fields of a log line about a report."""
+    return {"epoch": report.epoch, "state": state, "root": f"0x{report.root.hex()}", "total": str(report.total)}
+
+
 def _log(standing: EpochProgress) -> None:
     report = standing.report
-    fields = {
-        "epoch": report.epoch,
-        "state": standing.state,
-        "root": f"0x{report.root.hex()}",
-        "total": str(report.total),
-    }
+    fields = report_fields(report, standing.state)
     case = {None: standing.state, True: "defended", False: "undefended"}[standing.defended]
     log.log(_LEVELS.get(case, logging.INFO), _SENTENCES[case], report.epoch, extra={"fields": fields})
