@@ -5,7 +5,7 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from itertools import count, islice
 from pathlib import Path
@@ -32,6 +32,7 @@ _MAX_BYTES = 2**30  # Room for ten million rows with dates and addresses.
 _BATCH = 256  # Few enough rows to be freed before the garbage collector looks at them.
 _YEAR_FIRST = re.compile(r"(\d{4})[/.-](\d\d?)[/.-](\d\d?)(?:(?:T|,? +)(\d\d?)(:.*?))? ?(?:UTC|GMT)?", re.ASCII)
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
 
 
 class MeasurementsFile(NamedTuple):
@@ -131,17 +132,23 @@ def _times(table: Table) -> Cells[int | Decimal]:
     if forms.NUMBER_LIKE.fullmatch(first) and first.count(".") < 2:
         return read_numbers(table, "time")
     dates = table.parse("time", _date)
-    if (row := dates.find(lambda date: bool(date.utcoffset()) and dates[0].tzinfo is None)) is None and dates[0].tzinfo:
-        row = dates.find(lambda date: date.tzinfo is None)
-    if row is not None:
-        raise table.error(row, "some times have a time zone and some have none; give it for all")
-    spans = (date.replace(tzinfo=date.tzinfo or UTC) - _UNIX_EPOCH for date in dates.distinct)
-    return Cells(
-        [span.days * 86_400 + span.seconds + Decimal(span.microseconds) / 10**6 for span in spans], dates.codes
-    )
+    zones = {date.tzinfo for date in dates.distinct}
+    if None in zones and zones - {None, UTC}:
+        row = dates.find(lambda date: (date.tzinfo is None) != (dates[0].tzinfo is None))
+        raise table.error(row or 0, "some times have a time zone and some have none; give it for all")
+    spans = ((date if date.tzinfo else date.replace(tzinfo=UTC)) - _UNIX_EPOCH for date in dates.distinct)
+    return Cells([Decimal(span // _MICROSECOND).scaleb(-6) for span in spans], dates.codes)
 
 
 def _date(cell: str) -> datetime:
+    try:
+        return datetime.fromisoformat(cell)
+    except ValueError:
+        return _loose_date(cell)
+
+
+def _loose_date(cell: str) -> datetime:
+    """Such as 2024/1/2 3:04 UTC."""
     text = cell.strip()
     if not text:
         raise InputError("the time is empty")
@@ -162,12 +169,13 @@ def _seconds(table: Table) -> NDArray[np.float64]:
     table.columns["seconds"] = Cells(
         ["0" if blank else cell for cell, blank in zip(cells.distinct, unknown, strict=True)], cells.codes
     )
-    numbers = read_numbers(table, "seconds")
-    if (row := numbers.find(lambda number: not 0 <= number < 1e300)) is not None:
-        raise table.error(
-            row, f"{quoted(cells[row])} is not a number of seconds; leave the cell empty if it is unknown"
-        )
-    return _by_row(np.where(unknown, math.nan, np.array(numbers.distinct, float)), cells.codes)
+    seconds = _by_row(
+        np.where(unknown, math.nan, list(map(float, read_numbers(table, "seconds").distinct))), cells.codes
+    )
+    if (wrong := (seconds < 0) | np.isinf(seconds)).any():
+        row = int(wrong.argmax())
+        raise table.error(row, f"{quoted(cells[row])} is not a number of seconds; if unknown, leave the cell empty")
+    return seconds
 
 
 def _names(table: Table, role: str) -> tuple[list[str], NDArray[np.int64]]:

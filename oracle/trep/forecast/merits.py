@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from trep.engine.contribution import Floats
-from trep.engine.foresight import Pairs, pairs
+from trep.engine.foresight import pairs
 from trep.forecast.backtest import Replayed
 from trep.forecast.weights import weights
 
 WARM_UP = 3
 """The first epochs, which are not judged: nothing is known in them yet."""
+
+_NOTHING = np.zeros((3, 2))
 
 
 class Merit(NamedTuple):
@@ -26,34 +28,42 @@ class Merit(NamedTuple):
 
 
 def merits(epochs: Sequence[Replayed]) -> dict[str, Merit]:
-    """Reputation sends traffic in proportion to itself. The two kinds of chance send it as `trep route` does."""
-    played = [epoch for epoch in epochs if epoch.active.any()]
+    """Of reputation, the forecast and the average, over all these epochs."""
+    return {name: so_far[-1] for name, so_far in running_merits(epochs).items()}
+
+
+def running_merits(epochs: Sequence[Replayed]) -> dict[str, list[Merit]]:
+    """Item n of each list is the merit over the first n epochs."""
+    counts = {
+        "reputation": [_counts(epoch, epoch.reputation, are_chances=False) for epoch in epochs],
+        "forecast": [_counts(epoch, epoch.chance, are_chances=True) for epoch in epochs],
+        "average": [_counts(epoch, epoch.average, are_chances=True) for epoch in epochs],
+    }
     return {
-        "reputation": _merit(played, [epoch.reputation for epoch in played], are_chances=False),
-        "forecast": _merit(played, [epoch.chance for epoch in played], are_chances=True),
-        "average": _merit(played, [epoch.average for epoch in played], are_chances=True),
+        name: [
+            Merit(*(part / whole if whole else None for part, whole in ratios))
+            for ratios in np.cumsum([_NOTHING, *each], axis=0).tolist()
+        ]
+        for name, each in counts.items()
     }
 
 
 def even_split(epochs: Sequence[Replayed]) -> float | None:
     """The share of the traffic that goes to servers that fail, if all get the same."""
-    return _mean([(~epoch.performed[epoch.active]).mean() for epoch in epochs if epoch.active.any()])
+    shares = [(~epoch.performed[epoch.active]).mean() for epoch in epochs if epoch.active.any()]
+    return float(np.mean(shares)) if shares else None
 
 
-def _merit(played: list[Replayed], rankings: list[Floats], *, are_chances: bool) -> Merit:
-    won, total, errors, failed = 0.0, 0, [], []
-    for epoch, ranking in zip(played, rankings, strict=True):
-        values, performed = ranking[epoch.active], epoch.performed[epoch.active]
-        compared = pairs(values, performed)
-        won, total = won + compared.won, total + compared.total
-        if are_chances:
-            errors += ((values - performed) ** 2).tolist()
-            shares = weights(values, epoch.newcomers[epoch.active])
-        else:
-            shares = values / values.sum() if values.any() else np.full(len(values), 1 / len(values))
-        failed.append(shares[~performed].sum())
-    return Merit(Pairs(won, total).chance, _mean(errors), _mean(failed))
+def _counts(epoch: Replayed, ranking: Floats, *, are_chances: bool) -> Floats:
+    """The numerator and the denominator that one epoch adds to each field of a `Merit`.
 
-
-def _mean(values: Sequence[float]) -> float | None:
-    return float(np.mean(values)) if values else None
+    Reputation sends traffic in proportion to itself. Chances send it as `trep route` does.
+    """
+    values, performed = ranking[epoch.active], epoch.performed[epoch.active]
+    if not len(values):
+        return _NOTHING
+    if are_chances:
+        errors, shares = (values - performed) ** 2, weights(values, epoch.newcomers[epoch.active])
+    else:
+        errors, shares = np.zeros(0), values / values.sum() if values.any() else np.full(len(values), 1 / len(values))
+    return np.array([pairs(values, performed), (errors.sum(), len(errors)), (shares[~performed].sum(), 1)], float)

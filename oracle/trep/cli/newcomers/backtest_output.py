@@ -1,6 +1,5 @@
 """What `trep backtest` prints and draws."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,14 +8,13 @@ from trep.amounts import counted
 from trep.cli.output import say, show_table
 from trep.cli.plots import COLOURS, Plot
 from trep.forecast.backtest import Measurements, Replayed
-from trep.forecast.merits import WARM_UP, even_split, merits
+from trep.forecast.merits import WARM_UP, even_split, merits, running_merits
 
 _PANELS = (
     ("foresight", "A performer ranked above a failure", "% of pairs", 100),
     ("brier", "Error of the chances", "Brier score", 1),
     ("failed_traffic", "Traffic sent to servers that failed", "%", 100),
 )
-_MOST_POINTS = 100
 
 
 def as_json(servers: list[str], epochs: Sequence[Replayed]) -> dict[str, object]:
@@ -69,13 +67,11 @@ def show(table: Measurements, epochs: Sequence[Replayed]) -> None:
 
 def draw(plot: Plot, epochs: Sequence[Replayed]) -> None:
     """Draws three panels. Each point is cumulative, so the lines end at the printed figures."""
-    ends = np.unique(np.linspace(WARM_UP + 1, max(len(epochs), WARM_UP + 1), _MOST_POINTS).astype(int))
-    so_far = [merits(epochs[WARM_UP:end]) for end in ends]
+    running, ends = running_merits(epochs[WARM_UP:]), range(WARM_UP + 1, len(epochs) + 1)
     for panel, (field, title, unit, scale) in zip(plot.panels, _PANELS, strict=True):
-        for colour, name in zip(COLOURS, so_far[0], strict=False):
-            values = [getattr(point[name], field) for point in so_far]
-            if any(value is not None for value in values):
-                line = [math.nan if value is None else value * scale for value in values]
+        for colour, (name, so_far) in zip(COLOURS, running.items(), strict=False):
+            line = np.array([getattr(merit, field) for merit in so_far[1:]], float) * scale  # None becomes NaN.
+            if not np.isnan(line).all():
                 panel.plot(ends, line, color=colour, marker="." if len(ends) == 1 else "", label=name)
         panel.set(title=title, xlabel="up to epoch", ylabel=unit)
         panel.locator_params(axis="x", integer=True, min_n_ticks=1)
