@@ -48,10 +48,15 @@ def run(world, connections, block_time=0):
         kills.append({"accepted": len(waits), "unmined": world.transactions("pending") - world.transactions()})
         relayer.start()
 
+    def hand_over(session, bundle):
+        """A relayer that has just been restarted answers 503 until it has reached the chain."""
+        answer = session.post(f"{url}/moves", json=bundle, timeout=60)
+        return [answer] if answer.status_code != 503 or "is starting" not in answer.text else None
+
     def connection(share):
         with requests.Session() as session:
             for bundle in share:
-                answer = until(lambda: [session.post(f"{url}/moves", json=bundle, timeout=60)])[0]  # noqa: B023
+                answer = until(lambda: hand_over(session, bundle))[0]  # noqa: B023
                 assert answer.status_code == 202, answer.text
                 waits.append(answer.elapsed.total_seconds())
 
