@@ -40,8 +40,11 @@ def require_writable(path: Path, option: str, *, make_folder: bool = False) -> N
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Write beside `path` and rename at the end, so that a crash or a full disk leaves the old file intact."""
+def replacing(path: Path, *, private: bool = False) -> Iterator[BinaryIO]:
+    """Write beside `path` and rename at the end, so that a crash or a full disk leaves the old file intact.
+
+    Only its owner can read a `private` file, from the first byte on.
+    """
     if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
         with path.open("wb") as file:
             yield file
@@ -49,8 +52,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     target = path.resolve()
     draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
-        with draft.open("xb") as file:
-            if target.exists():
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600 if private else 0o666)) as file:
+            if target.exists() and not private:
                 shutil.copymode(target, draft)
             yield file
             file.flush()

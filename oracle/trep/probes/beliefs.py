@@ -10,8 +10,8 @@ from trep.engine.checks import Flags
 from trep.engine.contribution import Floats
 from trep.forecast.beliefs import LATE, Learner, Tally
 from trep.node.directory import Directory
+from trep.node.roster import accounts_of
 from trep.probes.evidence import Evidence, Verdict
-from trep.probes.roster import accounts_of
 from trep.probes.verdicts import by_account
 from trep.views.standings import PlayedEpoch
 

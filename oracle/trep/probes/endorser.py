@@ -13,9 +13,9 @@ from trep.engine.contribution import Floats
 from trep.errors import TrepError
 from trep.forecast.beliefs import has_moved
 from trep.node.directory import Directory, account_of, address_of
+from trep.node.roster import accounts_of
 from trep.probes.beliefs import Lessons, fading, late_moment, margin
 from trep.probes.evidence import Evidence
-from trep.probes.roster import accounts_of
 from trep.probes.settings import Settings
 from trep.views.standings import Standings
 

@@ -11,12 +11,12 @@ from trep.chain.errors import ChainError, Reverted
 from trep.client.session import Session
 from trep.errors import InputError, TrepError
 from trep.node.directory import Directory
+from trep.node.roster import accounts_of, listed
 from trep.probes import reporter
 from trep.probes.endorser import Endorser
 from trep.probes.evidence import Verdict
 from trep.probes.measurer import Measurer
 from trep.probes.options import KEEP_DAYS
-from trep.probes.roster import accounts_of, listed
 from trep.probes.summaries import summarised
 from trep.probes.verdicts import by_account, judge
 from trep.views.summaries import Summary, signed

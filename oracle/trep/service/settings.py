@@ -62,6 +62,11 @@ class DaemonSettings:
     rpc: Annotated[list[str] | None, TEXTS] = None
     file: Path | None = field(default=None, metadata=NOT_A_SETTING)
 
+    @classmethod
+    def own_part(cls, table: dict[str, Any]) -> dict[str, Any]:
+        """The settings in a file that are this daemon's. One that also reads another's file leaves some out."""
+        return table
+
 
 @dataclass(frozen=True, kw_only=True)
 class SigningSettings(DaemonSettings):
@@ -100,7 +105,7 @@ AnySettings = TypeVar("AnySettings", bound=DaemonSettings)
 
 def read_settings(kind: type[AnySettings], path: Path) -> AnySettings:
     """Paths in the file start at its folder."""
-    table = read_toml(path)
+    table = kind.own_part(read_toml(path))
     with blaming(path):
         return replace(validated(kind, table, path.parent), file=path)
 

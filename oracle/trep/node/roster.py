@@ -1,4 +1,4 @@
-"""Matches the names and addresses in a probe's settings with the servers on the chain."""
+"""Matches the names and addresses in a settings file with the servers on the chain."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
