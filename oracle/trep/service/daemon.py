@@ -32,6 +32,7 @@ from trep.client.session import Session, endpoints
 from trep.errors import InputError, TrepError
 from trep.progress import Progress, silent
 from trep.service import voids
+from trep.service.funds import FundWatch
 from trep.service.monitor import Monitor
 from trep.service.settings import AnySettings, SigningSettings
 
@@ -73,6 +74,8 @@ class Daemon(ABC, Generic[AnySettings]):
     """Whether nothing else sends with its key. See `Sender`."""
     watches_outcomes: ClassVar[bool] = True
     """Whether it warns of late outcomes and void epochs."""
+    watches_fund: ClassVar[bool] = False
+    """Whether it measures a funded game's fund, and warns when that is low."""
     surveys: ClassVar[bool] = True
     """Whether the loop picks the endpoint with the highest block for it. A follower does that for itself."""
 
@@ -140,6 +143,7 @@ class Daemon(ABC, Generic[AnySettings]):
         """Starts the daemon on this session. The loop does this itself, unless it has been done."""
         self.session = session
         self._voids = voids.Voids(session.network, self.monitor)
+        self._fund = FundWatch(session.network, self.monitor)
         try:
             self.start(session)
         except BaseException:
@@ -155,6 +159,8 @@ class Daemon(ABC, Generic[AnySettings]):
             if self.watches_outcomes:
                 self._voids.look()  # First, since a step that fails may be why the outcomes are late.
             self.step()
+            if self.watches_fund and self.deployment.funded:
+                self._fund.look()
             if sender := self.session.signer:
                 values["gas_used"] = sender.gas_used
                 values["balance_wei"] = rpc.quantity("eth_getBalance", sender.address, "latest")

@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 class GuardianDaemon(Daemon[GuardianSettings]):
     role, gauges = "guardian", REPORT_GAUGES
     counters = REPORT_COUNTERS | {"rejected_reports": "Wrong reports that this process has rejected."}
+    watches_fund = True
     surveys = False
 
     def open(self) -> None:

@@ -52,6 +52,7 @@ log = logging.getLogger(__name__)
 
 class OracleDaemon(Daemon[OracleSettings]):
     role, counters, gauges = "oracle", REPORT_COUNTERS, REPORT_GAUGES | _DUEL_GAUGES
+    watches_fund = True
     surveys = False
 
     def open(self) -> None:

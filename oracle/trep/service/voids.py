@@ -1,4 +1,4 @@
-"""An epoch whose outcomes never come is void and mints nothing. No event says so, so a node must watch the clock."""
+"""An epoch whose outcomes never come is void and pays nothing. No event says so, so a node must watch the clock."""
 
 import logging
 
@@ -45,6 +45,6 @@ class Voids:
             return
         for epoch in void:
             self._values.update(void_epochs=self._values["void_epochs"] + 1, last_void_epoch=epoch)
-            sentence = "Epoch %d is void: its outcomes were not recorded in time, so it mints nothing."
+            sentence = "Epoch %d is void: its outcomes were not recorded in time, so it pays nothing."
             log.error(sentence, epoch, extra={"fields": {"epoch": epoch, "state": "void"}})
         self._first_open = max(self._first_open, oldest)

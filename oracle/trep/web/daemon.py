@@ -29,6 +29,7 @@ class PageDaemon(Daemon[PageSettings]):
 
     role, public_name = "serve", "The page"
     watches_outcomes = False
+    watches_fund = True
     surveys = False  # The watcher does.
     sandbox: APIRouter | None = None
 

@@ -78,8 +78,7 @@ def _show_game(game: Status) -> None:
         left = game.late.void_from - game.now
         say(f"Epoch {game.late.epoch} will be void in {in_words(left)}, unless the reporter records its outcomes.")
     if void := next((epoch for epoch in game.epochs if epoch.state is EpochState.VOID), None):
-        verb = "pays" if game.fund else "mints"
-        say(f"Epoch {void.epoch} is void: its outcomes were not recorded in time, so it {verb} nothing.")
+        say(f"Epoch {void.epoch} is void: its outcomes were not recorded in time, so it pays nothing.")
     say("")
     if game.servers:
         _show_servers(game)
