@@ -1,11 +1,13 @@
 """A public chain with no recent block. Stalled, it goes on from its old time. Idle, its next block has today's."""
 
+import time
 from contextlib import closing
 from dataclasses import replace
 
 import pytest
 
 from tests.faults import chains
+from tests.probes import probers
 from tests.support.arena import CLOCK, WINDOW, Arena
 from tests.support.relayer import World
 from tests.support.sessions import session_of
@@ -18,6 +20,7 @@ from trep.chain.transactions.sender import Sender
 from trep.client.client import Client
 from trep.errors import InputError
 from trep.node.verifier import reject, verify
+from trep.probes.settings import Endorsing
 from trep.relayer.desk import Desk
 from trep.relayer.dispatcher import Dispatcher
 from trep.relayer.limits import Limits
@@ -147,6 +150,27 @@ def test_on_an_idle_chain_a_reveal_follows_an_empty_transaction(sealed, quiet):
     client.reveal(wait=True)
     first = sealed.rpc.request("eth_getBlockByNumber", hex(before + 1), True)["transactions"][0]
     assert (first["to"], sealed.rpc.block().number, sealed.counted()) == (TICK.to.lower(), before + 2, {0: 1})
+
+
+def test_a_probe_reports_endorses_and_reveals_by_the_blocks(rpc, anvil, tmp_path, monkeypatch):
+    game = probers.Game(rpc, anvil, tmp_path, reveal_length=2000)
+    reporter = probers.Prober(game, 0, stays=True).saw(1, 1, 0, 1)
+    user = probers.Prober(game, probers.USER, endorsing=Endorsing(half_life=7), stays=True).saw(1, 1, 0, 1)
+    schedule = game.network.schedule
+    monkeypatch.setattr(time, "time", lambda: schedule.start(5))
+    monkeypatch.setattr(Endpoint, "clock", lambda _: schedule.start(5))
+    game.go_to(2)
+    for each in game.network.rpc, rpc:  # As a public chain, three epochs behind the time of day.
+        monkeypatch.setattr(each, "simulator", "")
+
+    reporter.run()
+    assert game.outcomes(1) == [1, 0, 1]
+    user.run()
+    user.run()
+    assert any(game.network.game.commitment_of(2, user.sender.address))
+    rpc.request("evm_mine", schedule.reveal_start(2))
+    user.run()
+    assert not any(game.network.game.commitment_of(2, user.sender.address))
 
 
 def test_a_signed_reveal_is_not_relayed_early(sealed, quiet):

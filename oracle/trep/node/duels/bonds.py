@@ -39,7 +39,7 @@ class Purse:
                     f"Epoch {contest.report.epoch} has a wrong proposal, and entry has closed with no live one of this "
                     "oracle's. Unless another oracle beats it, only the owner can stop it, with `trep role referee`."
                 )
-        exposed, bond = len(self._exposed(contests)), from_units(self.referee.bond)
+        exposed, bond = len(self._exposed(contests)), f"{from_units(self.referee.bond)} ETH"
         has = f"{self.address} has {from_units(self.balance)} of the chain's own coin"
         if not self.referee.grace and exposed > self._free:
             return (
@@ -108,7 +108,7 @@ def old_referee_warning(network: Network) -> str | None:
         return None
     return (
         f"This game's referee is of the older kind: an oracle with fewer than {bonds_needed(network, referee)} bonds "
-        f"of {from_units(referee.bond)} can be outbid by a thief. The owner can replace it with "
+        f"of {from_units(referee.bond)} ETH can be outbid by a thief. The owner can replace it with "
         f"`{upgrade_command(referee)}`, after which one bond is enough."
     )
 
