@@ -18,7 +18,7 @@ ROUND = ["wait", "record", "finalize", "take_back"] * 2 + ["claim"] * 3 + ["clai
 
 
 class Machine(WholeGame):
-    """Any account is the arbiter. An honest one pays what was earned; a `lying` one sends any tree and any total."""
+    """An honest arbiter pays what was earned. A `lying` one misstates totals and repeats roots."""
 
     def __init__(cls, trep, lying):  # noqa: N805 (Brownie calls it with the class)
         cls.trep, cls.fund, cls.lying, cls.failures = trep, trep.distributor, lying, []
@@ -116,14 +116,20 @@ class Machine(WholeGame):
             self.earned.clear()
         tree = Tree(self.earned)
         total = tree.total
-        if self.lying:
-            tree = self.random.choice([tree, tree, *list(self.trees.values())[-1:]])
-            total = self.random.choice([total, total // 2, budget])
+        if self.lying and tree.amounts:
+            last = next(reversed(self.trees.values()), tree)
+            lies = [(tree, total - 1), (last, budget), (tree, total // 2), (tree, budget)]
+            tree, total = lies[self.seen["lies"] % len(lies)]
+            self.seen["lies"] += 1
         digest = bytes(self.trep.game.played(epoch)[0])
         self.trep.settlement.finalize(Report(epoch, 1, digest, tree.root, total, SCORES), by(self.arbiter))
         self.largest = max(self.largest, total)
         if tree.amounts and tree.root not in self.trees:
             self.trees[tree.root], self.totals[tree.root] = tree, total
+        if self.lying and tree.amounts:  # Every lie is tried at once, with enough in the fund for all its leaves.
+            self.deposit(max(tree.total - self.received, 0))
+            self.blocked = self.block(set())
+            self.claim_many(tree.root)
 
     def deposit(self, amount=None):
         """Often just enough for the last root, or one unit short."""
