@@ -107,7 +107,9 @@ def evidence_megabytes() -> float:
         return CheckResult(random.lognormvariate(-2, 1), cause, head + random.randrange(8))
 
     with tempfile.TemporaryDirectory() as folder, closing(Evidence(Path(folder) / "probes.db", "game")) as evidence:
-        evidence._sql.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")  # Only the size counts.
+        evidence._database.sql.executescript(
+            "PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY"
+        )  # Only the size counts.
         for start in range(0, DAYS * 86_400, length):
             for moment in range(start, start + length, 60):
                 evidence.add_round(moment + random.random(), 60, {id: result(10**8 + 4 * moment) for id in accounts})

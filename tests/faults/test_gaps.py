@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pytest
 
+from tests.support.disks import as_released
 from tests.support.faults import (
     ENDORSED,
     NAMED,
@@ -21,6 +22,7 @@ from tests.support.faults import (
 )
 from trep.errors import InputError
 from trep.node.directory import Directory, address_of
+from trep.node.storage.database import NodeDatabase
 from trep.node.sync.follower import DigestMismatch
 
 NEWCOMER = "0x" + "44" * 20
@@ -37,10 +39,9 @@ def members(follower):
 
 def as_version_1(path, lost):
     """What the first release leaves, if it never got the events that `lost` selects."""
+    as_released(path, NodeDatabase.kind, 1)
     with closing(sqlite3.connect(path)) as sql:
-        sql.executescript(
-            f"DELETE FROM events WHERE {lost}; DROP TABLE checked; DROP TABLE doubts; PRAGMA user_version = 1"
-        )
+        sql.executescript(f"DELETE FROM events WHERE {lost}")
 
 
 def test_a_lost_server_is_never_shown_and_never_fails_for_it(game, behind, trep):

@@ -58,8 +58,8 @@ def test_nothing_is_signed_unless_it_is_recorded(voting, tmp_path, monkeypatch):
     signed = []
     monkeypatch.setattr(voting.por, "sign", lambda *vote: signed.append(vote))
     with closing(Journal(tmp_path / "journal.db")) as journal:
-        journal._sql.execute("PRAGMA query_only = ON")
-        with pytest.raises(TrepError, match="nothing more is signed"):
+        journal.sql.execute("PRAGMA query_only = ON")
+        with pytest.raises(TrepError, match=r"Cannot write to .*journal\.db"):
             attester(voting, voting.order[0], journal, lambda *_: A).run_pass(voting.por.state())
     assert signed == []
 
@@ -124,7 +124,7 @@ def test_a_digest_command_that_hangs_is_no_block():
 
 
 @pytest.mark.parametrize(
-    ("damage", "cause"), [("PRAGMA user_version = 2", "version 2"), ("PRAGMA application_id = 1", "not a journal")]
+    ("damage", "cause"), [("PRAGMA user_version = 3", "version 3"), ("PRAGMA application_id = 1", "not a journal")]
 )
 def test_a_strange_journal_is_refused_and_left_alone(tmp_path, damage, cause):
     path = tmp_path / "journal.db"

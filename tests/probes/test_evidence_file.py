@@ -59,7 +59,7 @@ def export(trep, *options, status=0):
 
 def test_the_rounds_of_a_running_probe_are_exported_for_the_backtest(trep):
     with closing(Evidence(Path("probes.db"), "game")) as evidence:
-        evidence._sql.execute("PRAGMA synchronous = OFF")
+        evidence._database.sql.execute("PRAGMA synchronous = OFF")
         for minute in range(1_200):
             evidence.add_round(minute * 60, 60, {"good": PASSED, "=bad, é": STALE})
         assert "Wrote 361 rounds" in export(trep, "--days", 0.25).stdout

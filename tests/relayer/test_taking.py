@@ -140,10 +140,10 @@ def test_its_database_is_its_own(plain, tmp_path):
     assert path.stat().st_mode & 0o777 == 0o600
     with pytest.raises(TrepError, match="another game's moves"):
         MoveStore(replace(deployment, genesis=1), path)
-    for change, words in ("user_version = 2", "upgrade trep"), ("application_id = 1", "not a relayer's database"):
+    for change, words in ("user_version = 3", "upgrade trep"), ("application_id = 1", "not a relayer's database"):
         with closing(sqlite3.connect(path)) as sql:
             sql.execute(f"PRAGMA {change}")
         with pytest.raises(TrepError, match=words):
             MoveStore(deployment, path)
-    with pytest.raises(TrepError, match="is no database"):
+    with pytest.raises(TrepError, match="file is not a database"):
         MoveStore(deployment, plain.file)

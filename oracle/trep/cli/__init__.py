@@ -12,8 +12,6 @@ def main() -> None:
 
 
 def _run() -> None:
-    import sqlite3
-
     from trep.cli.app import app
     from trep.cli.output import fail
 
@@ -21,7 +19,5 @@ def _run() -> None:
         app(prog_name="trep")
     except TrepError as error:
         fail(str(error), _MALFORMED if isinstance(error, Malformed) else 1)
-    except sqlite3.Error as error:
-        fail(f"The database failed ({error}); free some disk, or move it away and it is rebuilt from the logs.")
     except OSError as error:
         fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")

@@ -17,7 +17,7 @@ from trep.errors import InputError, Malformed, TrepError
 from trep.files.addresses import canonical, is_address
 from trep.home import home
 from trep.node.directory import Directory
-from trep.node.storage.sqlite import DatabaseInUse
+from trep.node.sqlite.errors import DatabaseInUse
 from trep.node.storage.store import Store
 from trep.node.sync.follower import Follower
 from trep.progress import Progress, silent
@@ -132,6 +132,6 @@ def cached_store(deployment: Deployment, suffix: str = "") -> Store:
         return Store(deployment, path)
     except DatabaseInUse:
         pass
-    except (TrepError, OSError):
-        log.warning("The cache %s cannot be used, so the whole game is read again. Delete it to fix that.", path)
+    except (TrepError, OSError) as error:
+        log.warning("The cache %s cannot be used, so the whole game is read again. %s", path, error)
     return Store(deployment)

@@ -78,15 +78,16 @@ class Attester:
         self._sender = sender
         self._journal = journal
         self._source = source
+        self._abstained: tuple[int, int] | None = None
         # The journal's key is the signature's domain, so it covers everywhere that a signature would be valid.
         self._domain = f"{por.network.rpc.chain_id}-{por.address}"
 
     def run_pass(self, state: PorState) -> SlotVote | None:
         """Votes, if a vote is owed in this state and there is something to sign."""
-        server = self._sender.address
+        server, may_lack = self._sender.address, self._journal.may_lack(self._domain, state.attempt, state.slot)
         if state.phase is PorPhase.FALLBACK or server not in state.committee or server in state.voted:
             return None
-        if (digest := self._choose(state)) is None:
+        if (digest := self._choose(state, may_lack)) is None:
             return None
         signature = self._por.sign(self._sender.wallet, state.attempt, state.slot, digest)
         try:
@@ -98,17 +99,28 @@ class Attester:
             return None
         return SlotVote(state.attempt, state.slot, digest, receipt.transaction)
 
-    def _choose(self, state: PorState) -> bytes | None:
+    def _choose(self, state: PorState, may_lack: bool) -> bytes | None:
         """Chooses the slot's digest, and journals it before returning. A journalled slot always gives the same one."""
         slot = state.attempt, state.slot
         if (digest := self._journal.recall(self._domain, *slot)) is not None:
+            # A digest with no checksum is signed again only if it is known from elsewhere.
+            if self._journal.is_inherited(self._domain, *slot) and digest not in (NO_BLOCK, self._source(*slot)):
+                return self._abstain(slot)
             return digest
+        if may_lack:
+            return self._abstain(slot)
         digest = self._source(*slot)
         if digest is None and self._must_vote(state):
             digest = NO_BLOCK
         if digest is not None:
             self._journal.record(self._domain, *slot, digest)
         return digest
+
+    def _abstain(self, slot: tuple[int, int]) -> bytes | None:
+        if slot != self._abstained:
+            log.error("No vote for slot %d: %s cannot show what was signed for it.", slot[1], self._journal.path)
+        self._abstained = slot
+        return None
 
     def _must_vote(self, state: PorState) -> bool:
         """After half a slot with no block, it votes for none. Silence would get an honest server excluded."""

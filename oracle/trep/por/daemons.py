@@ -37,13 +37,14 @@ class AttesterDaemon(Daemon[AttesterSettings]):
         sender.patience = longest = min(sender.patience, self.por.rules.slot_length / _LOOKS_PER_SLOT)
         self.interval = min(self.interval, longest)
         path = self.settings.journal or home() / "journals" / f"{sender.address}.db"
-        journal = self.resources.enter_context(closing(Journal(path)))
+        self._journal = journal = self.resources.enter_context(closing(Journal(path)))
         source = command_source(self._command, longest) if self._command else heartbeat
         self.attester = Attester(self.por, sender, journal, source)
         signed = "blocks" if self._command else "heartbeats"
         self.announce(f"Signing {signed} as {sender.address}, with the journal {path}.")
 
     def step(self) -> None:
+        self.monitor.set_problem("database", self._journal.problem())
         state = self.por.state()
         if state.phase is not self._phase:
             self._phase, sentence = state.phase, describe(self.por, state)

@@ -77,6 +77,7 @@ class ProbeDaemon(Daemon[ProbeSettings]):
         self.announce(sentence, servers=len(plan.servers))
 
     def step(self) -> None:
+        self.monitor.set_problem("database", self._measurer.evidence.problem())
         self._probe.run_pass()
 
     def _load(self) -> Settings:

@@ -48,8 +48,9 @@ def report(session: Session, members: Directory, verdict: Verdict) -> bool:
         due = address not in panel.ballots([epoch])[0]
     else:
         due, panel = network.game.role_holder() == address and not is_recorded(), None
-    if due and verdict and members.servers:
-        sent = client.report({address_of(account): verdict.get(account, False) for account in members.servers}, epoch)
+    # A verdict covers every server, unless it is an abstention or was damaged before it had a checksum.
+    if due and members.servers and verdict.keys() >= members.servers.keys():
+        sent = client.report({address_of(account): verdict[account] for account in members.servers}, epoch)
         fields = {"epoch": epoch, "transaction": sent.transaction}
         log.info("Voted on epoch %d." if panel else "Recorded epoch %d.", epoch, extra={"fields": fields})
     if panel and not is_recorded() and panel.can_close(epoch):

@@ -8,11 +8,13 @@ from pathlib import Path
 
 from trep.chain.errors import ChainError
 from trep.chain.network import Network
+from trep.chain.transactions.capacity import few_words_gas
 from trep.chain.transactions.fees import market_fees
 from trep.chain.transactions.sender import Sender
 from trep.client.session import Session
 from trep.relayer.desk import Desk
 from trep.relayer.dispatcher import Dispatcher
+from trep.relayer.gas import GasTariff
 from trep.relayer.limits import Limits
 from trep.relayer.routes import create_app
 from trep.relayer.settings import RelayerSettings
@@ -53,6 +55,7 @@ class RelayerDaemon(Daemon[RelayerSettings]):
         path = self.settings.db or self.settings.deployment.with_suffix(".relayer.db")
         self._store = self.resources.enter_context(closing(MoveStore(self.deployment, path)))
         self._epoch = -1
+        self._check_database()
 
     def start(self, session: Session) -> None:
         # A game with short epochs gets several passes in each of its windows, whatever was asked for.
@@ -73,14 +76,19 @@ class RelayerDaemon(Daemon[RelayerSettings]):
         try:
             self._dispatcher.run_pass()
         finally:
+            self._check_database()
             self.monitor.values.update({f"relayer_{name}": count for name, count in self._dispatcher.tally.items()})
             self._check_funds()
+
+    def _check_database(self) -> None:
+        self.monitor.set_problem("database", self._store.problem())
 
     def _check_funds(self) -> None:
         """Tells the desk how much gas it can pay for: none, while the price is unknown or above the cap."""
         network, sender, store, desk = self.session.network, self.session.sender, self._store, self._desk
         try:
             epoch, balance = network.epoch(), network.rpc.quantity("eth_getBalance", sender.address, "latest")
+            desk.tariff = GasTariff(few_words_gas(network.rpc))
             desk.affordable = balance // max(market_fees(network.rpc, sender.max_fee).most, 1)
         except Exception:
             desk.affordable = 0

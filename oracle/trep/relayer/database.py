@@ -1,16 +1,15 @@
-"""Opens a relayer's SQLite file. It cannot be rebuilt: it holds the only copy of the signed moves."""
+"""A relayer's SQLite file. It cannot be rebuilt: it holds the only copy of the signed moves."""
 
-import os
-import sqlite3
-from contextlib import ExitStack
-from pathlib import Path
+import json
+from typing import Any
 
-from trep.errors import TrepError
-from trep.node.storage.sqlite import DatabaseKind, explained, open_locked
+from trep.chain.transactions.sender import Attempt
+from trep.node.sqlite.database import Database, DatabaseKind
+from trep.node.sqlite.wreck import Wreck
 
-ADVICE = "mend that and start again, or name another file with --db, which loses the moves that are waiting"
+DAMAGED = "The relayer's copy of it was damaged on disk; sign it again."
 
-_SCHEMA = """
+_VERSION_1 = """
     CREATE TABLE relayer (deployment TEXT NOT NULL);
     CREATE TABLE moves (
         number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL, user TEXT NOT NULL, nonce INTEGER NOT NULL,
@@ -27,21 +26,71 @@ _SCHEMA = """
         nonce INTEGER, hash TEXT, gas INTEGER NOT NULL
     );
 """
-# A commit returns only once it is on the disk.
-_KIND = DatabaseKind(
-    b"trer", 1, _SCHEMA, "a relayer's database", settings="PRAGMA synchronous = FULL; PRAGMA fullfsync = ON"
-)
+_TABLES = "relayer", "batches", "moves"
+_VERSION_2 = "".join(f"ALTER TABLE {table} ADD COLUMN checksum INTEGER;" for table in _TABLES)
+_OPTIONAL_TEXT, _OPTIONAL_NUMBER = str | None, int | None
+_MOVE = int, str, str, int, str, int, int, int, _OPTIONAL_TEXT, int, int, str, str, _OPTIONAL_TEXT, _OPTIONAL_NUMBER
+_BATCH = int, str, int, str, _OPTIONAL_NUMBER, _OPTIONAL_TEXT, int
+_STATES = "waiting", "sending", "sent", "failed", "expired", "replaced"
 
 
-def open_database(path: Path, deployment: str) -> sqlite3.Connection:
-    """Opens or creates the file. A new one has mode 0600, since it holds sealed vectors."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    if not path.exists():
-        os.close(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600))
-    with explained(path, ADVICE, "give each relayer its own --db and key"), ExitStack() as on_failure:
-        sql = open_locked(path, _KIND, "INSERT INTO relayer VALUES (?)", deployment)
-        on_failure.callback(sql.close)
-        if sql.execute("SELECT deployment FROM relayer").fetchone()[0] != deployment:
-            raise TrepError(f"{path} holds another game's moves; name another file with --db.")
-        on_failure.pop_all()
-    return sql
+class RelayerDatabase(Database):
+    kind = DatabaseKind(
+        b"trer",
+        (_VERSION_1, _VERSION_2),
+        dict.fromkeys(_TABLES, "rowid"),
+        "a relayer's database",
+        "The moves that were damaged or lost must be signed again, and the rest are sent.",
+        "the moves that are waiting are lost",
+        owner="relayer",
+        foreign="another game's moves",
+        if_in_use="give each relayer its own --db and key",
+        settings="PRAGMA synchronous = FULL; PRAGMA fullfsync = ON",  # A commit returns only once it is on the disk.
+        mode=0o600,  # It holds sealed vectors.
+    )
+
+    def adopt(self, version: int) -> None:
+        """Only the rows' form can be checked here. The dispatcher compares each move with what its user signed."""
+        batches, moves = ([(row, True) for row in self.select(table)] for table in ("batches", "moves"))
+        self.sql.execute("DELETE FROM batches")
+        self.sql.execute("DELETE FROM moves")
+        self._refill(batches, moves)
+
+    def restore(self, wreck: Wreck) -> None:
+        self._refill(list(wreck.rows("batches")), list(wreck.rows("moves")))
+
+    def _refill(self, batches: list[tuple[Any, bool]], moves: list[tuple[Any, bool]]) -> None:
+        """A damaged move is kept as failed, so that its user can see it. The others of its batch wait again."""
+        self.insert("batches", (row for row, sound in batches if sound and _is_batch(row)))
+        moves = [(row, sound and _is_move(row)) for row, sound in moves]
+        self.insert("moves", (row for row, sound in moves if sound))
+        for row in (row for row, sound in moves if not sound):
+            if _fits(row[:8], _MOVE[:8]):
+                self.insert("moves", [(*row[:8], None, 0, 0, "", "failed", DAMAGED, None)])
+            self.sql.execute("UPDATE batches SET nonce = NULL, steps = '{}' WHERE number = ?", row[-1:])
+        self.sql.execute(
+            "UPDATE moves SET batch = NULL, state = REPLACE(state, 'sending', 'waiting') "
+            "WHERE (batch NOTNULL OR state = 'sending') AND NOT EXISTS (SELECT 1 FROM batches WHERE number = batch)"
+        )
+
+
+def steps_in(text: str) -> dict[str, Attempt]:
+    return {step: Attempt(nonce, tuple(hashes)) for step, (nonce, hashes) in json.loads(text).items()}
+
+
+def _fits(row: tuple[Any, ...], types: tuple[Any, ...]) -> bool:
+    return len(row) == len(types) and all(map(isinstance, row, types))
+
+
+def _is_move(row: tuple[Any, ...]) -> bool:
+    return _fits(row, _MOVE) and row[12] in _STATES
+
+
+def _is_batch(row: tuple[Any, ...]) -> bool:
+    try:
+        return _fits(row, _BATCH) and all(
+            isinstance(attempt.nonce, int) and all(len(bytes.fromhex(each[2:])) == 32 for each in attempt.transactions)
+            for attempt in steps_in(row[3]).values()
+        )
+    except (ValueError, TypeError, AttributeError):
+        return False

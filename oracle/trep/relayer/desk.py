@@ -14,11 +14,10 @@ from trep.chain.signed_moves import from_json, to_json
 from trep.engine.vectors import ENTRY_BYTES
 from trep.errors import InputError
 from trep.relayer import checks
+from trep.relayer.gas import GasTariff
 from trep.relayer.limits import Declined, Limits
 from trep.relayer.store import OPEN, Held, MoveStore
 
-# Above what a user's first move costs on Ethereum in a batch of its own.
-_MOVE_GAS, _BYTE_GAS = 110_000, 70
 _LONGEST_SIGNATURE = 2048
 _LIVE = *OPEN, "sent"
 
@@ -32,6 +31,7 @@ class Desk:
         self.network = network
         self.limits = limits
         self.affordable = 0
+        self.tariff = GasTariff()
         self.accepted = 0
         self._store = store
         self._margin = margin
@@ -57,7 +57,7 @@ class Desk:
         if moves[0].commitment != moves[-1].commitment:
             raise InputError("The reveal does not open the commitment.")
         if (last := moves[-1]).kind == "Commitment":
-            moves[-1] = last._replace(gas_to_reveal=last.gas + _BYTE_GAS * ENTRY_BYTES * self.limits.max_entries)
+            moves[-1] = last._replace(gas_to_reveal=last.gas + self.tariff.of_entries(self.limits.max_entries))
         nonce = network.game.nonces(user)
         lodged = network.sealed_game.commitment_of(epoch, user) if moves[0].kind == "Reveal" else b""
 
@@ -90,14 +90,13 @@ class Desk:
     def _checked(self, signed: SignedMove, epoch: int, users: int, servers: int) -> Held:
         network, vector = self.network, checks.vector_of(signed)
         digest = digest_of(network, signed)
-        gas = _MOVE_GAS + _BYTE_GAS * (len(vector) + len(signed.signature))
         if not signed_by_key(signed, digest):
             checks.require_wallets_consent(network, signed, digest)
-            gas += checks.WALLET_GAS
         checks.require_sound_vector(vector, users, servers)
         opens, closes = checks.window_of(network, signed, epoch)
         commitment, message = checks.commitment_of(network, signed, epoch), json.dumps(to_json(network, signed))
         who = f"0x{digest.hex()}", signed.user, signed.nonce
+        gas = self.tariff.of_move(signed, digest)
         return Held(*who, signed.move.kind, epoch, opens, closes, commitment, gas, 0, message)
 
     def _require_time(self, moves: Sequence[Held], now: int) -> None:

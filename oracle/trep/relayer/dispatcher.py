@@ -6,11 +6,14 @@ reorg the same batch is resumed, so its transaction is either found or replaced.
 
 import json
 import logging
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import accumulate
 from typing import TypeVar
+
+from eth_abi.exceptions import EncodingError
 
 from trep.chain.artifact import keccak
 from trep.chain.clock import confirm_time, read_time
@@ -18,25 +21,45 @@ from trep.chain.contracts.base import Call
 from trep.chain.errors import Reverted, TooBig
 from trep.chain.moves import SignedMove
 from trep.chain.network import Network
+from trep.chain.signatures import digest_of
 from trep.chain.signed_moves import from_json, send_moves
 from trep.chain.transactions.logbook import Logbook
-from trep.chain.transactions.sender import Receipt, Sender
+from trep.chain.transactions.sender import Attempt, Receipt, Sender
+from trep.chain.transactions.simulation import block_gas_limit
+from trep.relayer import checks
+from trep.relayer.database import DAMAGED
+from trep.relayer.gas import wallet_gas
 from trep.relayer.store import Batch, Held, MoveStore
 
 _BATCH = 100
 _BATCH_CHARACTERS = 150_000  # The messages' total JSON length. Their calldata is under half that.
+_WALLETS_GAS = 8_000_000  # With the rest of a batch, it stays under Ethereum's limit for a transaction.
 
 Item = TypeVar("Item")
 log = logging.getLogger(__name__)
 
 
 class _BookedSender(Sender):
-    """A sender that journals each transaction by its calldata. It never splits a batch, so a retry is identical."""
+    """A sender that journals each transaction by its calldata. It never splits a batch, so a retry is identical.
 
-    def __init__(self, sender: Sender, book: Logbook) -> None:
+    `burnable` is added to the gas limit. Without it, a wallet that burns its allowance would leave too little for the
+    next move, and the game would revert the whole batch.
+    """
+
+    def __init__(self, sender: Sender, book: Logbook, burnable: int) -> None:
         super().__init__(sender.rpc, sender.wallet, sender.max_fee, sender.patience, exclusive=True)
         self.receipts: list[Receipt] = []
-        self._book = book
+        self._book, self._burnable = book, burnable
+
+    def send(
+        self,
+        call: Call,
+        earlier: Attempt | None = None,
+        record: Callable[[Attempt], None] | None = None,
+        *,
+        spare_gas: int = 0,
+    ) -> Receipt:
+        return super().send(call, earlier, record, spare_gas=spare_gas + self._burnable)
 
     def send_batches(
         self, items: Sequence[Item], build: Callable[[Sequence[Item]], Call], most: int
@@ -56,23 +79,56 @@ class Dispatcher:
         self._sender = sender
         self._store = store
         self._most = _BATCH
+        self._has_audited = False
 
     def run_pass(self) -> None:
         """Moves that arrive meanwhile gather for the next pass."""
         network, store = self._network, self._store
         self._most, after, newest = _BATCH, 0, store.newest()
         network.rpc.survey()
+        if not self._has_audited:
+            self._audit()
         self._resume()
         while True:
             now = self._certain_time()
             for move in store.overdue(now):
                 self._give_up(move, "expired", "Its time ended before the relayer could send it.")
-            if not (moves := _that_fit(store.due(now, after, newest, self._most))):
+            if not (moves := self._that_fit(store.due(now, after, newest, self._most))):
                 return
             if sound := self._simulated_ok(moves):
                 self._send(store.begin_batch(self._sender.address, network.schedule.epoch_at(now), sound))
             else:
                 after = moves[-1].number
+
+    def _audit(self) -> None:
+        """Fails each open move that is not as its user signed it. A release stored moves with no checksums."""
+        for move in self._store.open_moves():
+            if not self._is_as_signed(move):
+                self._store.discard(move, DAMAGED)
+                self._give_up(move, "failed", DAMAGED)
+        self._has_audited = True
+
+    def _is_as_signed(self, move: Held) -> bool:
+        """The times matter most: a reveal that was simulated early would show its vector to the endpoint."""
+        network = self._network
+        try:
+            signed = self._signed(move)
+            facts = f"0x{digest_of(network, signed).hex()}", signed.user, signed.nonce, signed.move.kind, move.epoch
+            window = checks.window_of(network, signed, move.epoch)
+            return move[:8] == (*facts, *window, checks.commitment_of(network, signed, move.epoch))
+        except (ValueError, EncodingError):
+            return False
+
+    def _that_fit(self, moves: Sequence[Held]) -> list[Held]:
+        """The first moves, as many as fit one transaction even if every contract wallet burns all that it can."""
+        sizes = accumulate(len(move.message) for move in moves)
+        moves = [move for move, size in zip(moves, sizes, strict=True) if size <= _BATCH_CHARACTERS]
+        burns = list(accumulate(map(self._burnable, moves)))
+        room = min(_WALLETS_GAS, block_gas_limit(self._network.rpc) // 3) if any(burns) else 0
+        return moves[: max(bisect_right(burns, room), 1)]
+
+    def _burnable(self, move: Held) -> int:
+        return wallet_gas(self._signed(move), bytes.fromhex(move.id[2:]))
 
     def _certain_time(self) -> int:
         """The time as shown by a block. On an idle chain, forces a block if a move may have become due or expired."""
@@ -135,7 +191,7 @@ class Dispatcher:
         if not batch.moves:
             return
         book = Logbook(steps=batch.steps, save=lambda book: self._store.note_steps(batch, book.steps))
-        sender = _BookedSender(self._sender, book)
+        sender = _BookedSender(self._sender, book, sum(map(self._burnable, batch.moves)))
         try:
             reasons = send_moves(self._network, sender, list(map(self._signed, batch.moves)))
         except (TooBig, Reverted) as error:
@@ -160,8 +216,3 @@ class Dispatcher:
 
     def _signed(self, move: Held) -> SignedMove:
         return from_json(self._network, json.loads(move.message))
-
-
-def _that_fit(moves: Sequence[Held]) -> list[Held]:
-    sizes = accumulate(len(move.message) for move in moves)
-    return [move for move, size in zip(moves, sizes, strict=True) if size <= _BATCH_CHARACTERS]

@@ -6,16 +6,14 @@ or `replaced`.
 
 import json
 import sqlite3
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import NamedTuple
 
 from trep.chain.deployment import Deployment
 from trep.chain.transactions.sender import Attempt
-from trep.node.storage.sqlite import explained
-from trep.relayer.database import ADVICE, open_database
+from trep.relayer.database import RelayerDatabase, steps_in
 
 OPEN = "waiting", "sending"
 
@@ -55,10 +53,6 @@ class Batch(NamedTuple):
 
 _STORED = Held._fields[:-2]
 _INSERT = f"INSERT INTO moves ({', '.join(_STORED)}) VALUES ({', '.join('?' * len(_STORED))})"
-_SELECT = f"""
-    SELECT {", ".join(f"moves.{column}" for column in _STORED)}, moves.number, hash
-    FROM moves LEFT JOIN batches ON batch = batches.number
-"""
 _FIRST_OF_ITS_USER = """NOT EXISTS (
     SELECT 1 FROM moves AS earlier INDEXED BY moves_by_user
     WHERE earlier.user = moves.user AND earlier.number < moves.number AND earlier.state IN ('waiting', 'sending')
@@ -67,19 +61,17 @@ _FIRST_OF_ITS_USER = """NOT EXISTS (
 
 class MoveStore:
     def __init__(self, deployment: Deployment, path: Path) -> None:
-        self._path = path
-        self._sql = open_database(path, deployment.identity)
-        self._lock = threading.RLock()
+        self._database = RelayerDatabase(path, deployment.identity)
 
     def close(self) -> None:
-        with self._lock:
-            self._sql.close()
+        self._database.close()
 
-    @contextmanager
-    def alone(self) -> Iterator[sqlite3.Connection]:
-        """A locked transaction. Its errors say to keep the file, since the usual advice to delete it is unsafe."""
-        with explained(self._path, ADVICE), self._lock, self._sql as sql:
-            yield sql
+    def problem(self) -> str | None:
+        return self._database.problem()
+
+    def alone(self) -> AbstractContextManager[sqlite3.Connection]:
+        """A transaction, which keeps other threads out."""
+        return self._database.transaction()
 
     def of_member(self, user: str, epoch: int) -> list[Held]:
         """From that epoch on, oldest first."""
@@ -116,6 +108,9 @@ class MoveStore:
         condition = f"state = 'waiting' AND opens <= ? AND moves.number BETWEEN ? AND ? AND {_FIRST_OF_ITS_USER}"
         return self._moves(condition, now, after + 1, until, most=most)
 
+    def open_moves(self) -> list[Held]:
+        return self._moves("state IN ('waiting', 'sending')")
+
     def overdue(self, now: int) -> list[Held]:
         return self._moves("state = 'waiting' AND closes < ?", now)
 
@@ -130,6 +125,14 @@ class MoveStore:
         with self.alone() as sql:
             change = "UPDATE moves SET state = ?, reason = ?, gas_to_reveal = 0 WHERE state = 'waiting' AND number = ?"
             sql.execute(change, (state, reason, move.number))
+
+    def discard(self, move: Held, reason: str) -> None:
+        """Fails a move even if it is in a batch. That batch cannot be sent as it was, so the rest of it waits again."""
+        with self.alone():
+            for batch in self.unfinished_batches():
+                if any(move.number == other.number for other in batch.moves):
+                    self.dissolve_batch(batch)
+            self.end(move, "failed", reason)
 
     def begin_batch(self, sender: str, epoch: int, moves: Sequence[Held]) -> Batch:
         """A move that was replaced in the meantime is left out."""
@@ -172,13 +175,10 @@ class MoveStore:
             ).rowcount
 
     def unfinished_batches(self) -> list[Batch]:
-        with self.alone() as sql:
-            rows = sql.execute(
-                "SELECT number, sender, steps FROM batches "
-                "WHERE number IN (SELECT batch FROM moves WHERE state = 'sending') ORDER BY number"
-            ).fetchall()
+        condition = "WHERE number IN (SELECT batch FROM moves WHERE state = 'sending') ORDER BY number"
         return [
-            Batch(number, sender, _steps(steps), self._moves("batch = ?", number)) for number, sender, steps in rows
+            Batch(number, sender, steps_in(steps), self._moves("batch = ?", number))
+            for number, sender, _, steps, *_ in self._database.select("batches", condition)
         ]
 
     def forget_before(self, epoch: int) -> None:
@@ -190,14 +190,13 @@ class MoveStore:
             )
 
     def _moves(self, condition: str, *values: object, most: int = -1) -> list[Held]:
-        with self.alone() as sql:
-            rows = sql.execute(f"{_SELECT} WHERE {condition} ORDER BY moves.number LIMIT ?", (*values, most))
-            return [Held(*row) for row in rows]
+        select = self._database.select
+        with self.alone():
+            rows = select("moves", f"WHERE {condition} ORDER BY number LIMIT ?", *values, most)
+            batches = {row[-1] for row in rows} - {None}
+            hashes = {batch: row[5] for batch in batches for row in select("batches", "WHERE number = ?", batch)}
+        return [Held._make((*stored, number, hashes.get(batch))) for number, *stored, batch in rows]
 
     def _number(self, query: str, *values: object) -> int:
         with self.alone() as sql:
             return int(sql.execute(query, values).fetchone()[0] or 0)
-
-
-def _steps(text: str) -> dict[str, Attempt]:
-    return {step: Attempt(nonce, tuple(hashes)) for step, (nonce, hashes) in json.loads(text).items()}

@@ -6,13 +6,12 @@ A subclass names its role and its metrics, and writes up to three methods:
     start(session)   runs once the chain answers.
     step()           does one pass of its work.
 
-After a `ChainError` in `start` or `step`, the loop turns to the next endpoint and tries again. Any other `TrepError`
-ends the daemon. `run` runs the loop in the caller's thread, and `in_background` in a thread of its own.
+After a `ChainError` or a `StorageError` in `start` or `step`, the loop turns to the next endpoint and tries again. Any
+other `TrepError` ends the daemon. `run` runs the loop in the caller's thread, and `in_background` in one of its own.
 """
 
 import logging
 import os
-import sqlite3
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -30,6 +29,7 @@ from trep.chain.rpc.impatient import REQUEST_SECONDS, ImpatientRpc
 from trep.chain.transactions.sender import Sender
 from trep.client.session import Session, endpoints
 from trep.errors import InputError, TrepError
+from trep.node.sqlite.errors import StorageError
 from trep.progress import Progress, silent
 from trep.service import voids
 from trep.service.funds import FundWatch
@@ -228,15 +228,15 @@ class Daemon(ABC, Generic[AnySettings]):
         return key
 
     def _retry(self, work: Callable[[], None]) -> None:
-        """The one place that tells passing faults from fatal ones, which are those of the set-up or of a database."""
+        """The one place that tells passing faults from fatal ones, which are those of the set-up."""
         while not self._stopping.is_set():
             try:
                 work()
                 return
-            except ChainError as error:
+            except (ChainError, StorageError) as error:
                 log.error("%s", error)
                 self.failed(str(error))
-            except (TrepError, sqlite3.Error):
+            except TrepError:
                 raise
             except Exception as error:  # An endpoint can answer with anything, and its next answer may be sound.
                 log.exception("The pass failed unexpectedly.")

@@ -16,6 +16,7 @@ from fastapi.staticfiles import StaticFiles
 
 from trep.chain.errors import ChainError, Reverted, WrongChain
 from trep.errors import Malformed, TrepError
+from trep.node.sqlite.errors import StorageError
 from trep.web import accounts, actions, epochs, evidence, game, history, profiles, relaying, upkeep
 from trep.web.node import Node
 from trep.web.schemas import Problem
@@ -73,6 +74,9 @@ async def _refused(_: Request, error: TrepError) -> JSONResponse:
     if isinstance(error, ChainError | WrongChain):
         log.debug("%s", error)  # It names the endpoint, which is not the public's to know.
         return JSONResponse({"detail": UNREACHABLE}, 503)
+    if isinstance(error, StorageError):  # It names a file.
+        log.error("%s", error)
+        return JSONResponse({"detail": "This node's database failed; try again soon."}, 503)
     return JSONResponse({"detail": str(error)}, 400)
 
 

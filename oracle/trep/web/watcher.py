@@ -107,10 +107,10 @@ class Watcher:
 
     def _read(self, block: Block, time: ChainTime, earlier: Standings | None) -> GameView:
         """Reuses what has not changed. After a reorg, or once names are confirmed, anything may have."""
-        follower, network = self._follower, self._follower.network
+        follower, network, store = self._follower, self._follower.network, self._follower.store
         # Naming the last epoch with outcomes exposes an endpoint that leaves out its logs.
         follower.sync(played=network.game.last_played())
-        revisions = follower.indexer.reorgs, follower.mismatches, follower.store.last_doubt()
+        revisions = follower.indexer.reorgs, follower.mismatches, store.recoveries, store.last_doubt()
         standings = Standings(follower, network.schedule.epoch_at(time.expected))
         standings = standings.load(earlier if revisions == self._revisions else None)
         self._revisions = revisions

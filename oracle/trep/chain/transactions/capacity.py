@@ -22,12 +22,14 @@ _OLDER_WORK_A_SCORE = 480  # An older settlement adds up the scores one at a tim
 _SPARE_SLOTS = 3
 _CREATION_GAS, _SLOT_GAS, _PAGE_GAS, _STORED_BYTE_GAS = 53_000, 22_100, 32_000, 216  # Ethereum's prices.
 
+ETHEREUM_FEW_WORDS_GAS = _CREATION_GAS + _SPARE_SLOTS * _SLOT_GAS
+
 
 def few_words_gas(rpc: Rpc) -> int:
     """A margin for any transaction: the gas of a few more storage slots than its estimate foresaw."""
     with suppress(Reverted, TypeError, ValueError):
         return int(rpc.optional("eth_estimateGas", _creation(_store(_SPARE_SLOTS))), 16)
-    return _CREATION_GAS + _SPARE_SLOTS * _SLOT_GAS
+    return ETHEREUM_FEW_WORDS_GAS
 
 
 def finalization_gas(rpc: Rpc, servers: int, settlement: Contract | None = None) -> int | None:

@@ -8,6 +8,7 @@ from trep.node.duels.former import FormerReferees
 from trep.node.duels.player import Player
 from trep.node.oracle.duty import EpochProgress
 from trep.node.oracle.voter import Voter
+from trep.node.sqlite.errors import StorageError
 from trep.node.sync.follower import DigestMismatch, Follower
 
 
@@ -37,7 +38,7 @@ class Oracle:
         try:
             self.follower.sync()
             self._read_ahead()
-        except ChainError as error:
+        except (ChainError, StorageError) as error:
             # The epochs already computed have had their digests checked, and a duel's clock does not wait.
             if isinstance(error, DigestMismatch) or self.players:
                 self._serve()

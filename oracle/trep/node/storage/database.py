@@ -1,17 +1,22 @@
-"""Opens a node's SQLite file: checks its format and its deployment, locks it, and brings it up to date."""
+"""A node's SQLite file: its schema, and what is checked when it is opened."""
 
 import sqlite3
-from contextlib import ExitStack
 from pathlib import Path
 
 from trep.chain.deployment import Deployment
+from trep.chain.events import end_of
 from trep.errors import TrepError
-from trep.node.storage.sqlite import DatabaseKind, explained, open_locked
+from trep.node.sqlite.checksums import check_structure
+from trep.node.sqlite.database import Database, DatabaseKind
+from trep.node.sqlite.wreck import Wreck
+from trep.node.storage import recovery
+from trep.node.storage.events import EventTable
 
 LEAST_SQLITE = 3, 31
+CHECKED_WHOLE_BYTES = 2**24
+"""A file up to this size is checked whole when it is opened. In a larger one, events and blobs are checked as read."""
 
-_ADVICE = "move it away or name another file with --db, and it is rebuilt from the chain"
-_SCHEMA = """
+_VERSION_1 = """
     CREATE TABLE node (deployment TEXT NOT NULL, cursor INTEGER NOT NULL);
     CREATE TABLE blocks (number INTEGER PRIMARY KEY, hash BLOB NOT NULL, timestamp INTEGER NOT NULL, pinned INTEGER);
     CREATE INDEX loose_blocks ON blocks (number) WHERE NOT pinned;
@@ -24,43 +29,54 @@ _SCHEMA = """
     );
     CREATE TABLE blobs (name TEXT, epoch INTEGER, part INTEGER, data BLOB, PRIMARY KEY (name, epoch, part));
 """
-_KIND = DatabaseKind(b"trep", 2, _SCHEMA, "a node's database")
 # `checked` says how far the events are known to match the running hashes. `doubts` are the admissions whose name, or
-# lack of one, the chain has not confirmed. Version 1 kept neither, so its last events and missing names are checked.
-_TO_VERSION_2 = """
-    BEGIN;
-    PRAGMA user_version = 2;
+# lack of one, the chain has not confirmed.
+_VERSION_2 = """
     CREATE TABLE checked (position INTEGER NOT NULL, registry_hash BLOB, game_hash BLOB);
     INSERT INTO checked VALUES (-1, NULL, NULL);
     CREATE TABLE doubts (position INTEGER PRIMARY KEY);
 """
-_DOUBT = """
-    INSERT OR IGNORE INTO doubts SELECT position FROM events AS admission
-    WHERE position > :after
-        AND (kind = 1 OR kind = 0 AND NOT :staked) AND SUBSTR(value, 21) != ZEROBLOB(LENGTH(value) - 20)
-        AND (:named_too OR NOT EXISTS (SELECT 1 FROM events WHERE position = admission.position + 1 AND kind = 5))
-"""
+_SMALL_TABLES = "node", "checked", "blocks", "doubts", "results"
+# `inherited` is set while the results are those of an older version, which nothing vouches for.
+_VERSION_3 = """
+    ALTER TABLE node ADD COLUMN inherited INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE segments (first INTEGER PRIMARY KEY, size INTEGER, sum INTEGER);
+    INSERT INTO segments VALUES (0, 0, 0);
+    CREATE TABLE kinds (kind INTEGER PRIMARY KEY, sum INTEGER);
+    INSERT INTO kinds VALUES (1, 0), (5, 0);
+""" + "".join(f"ALTER TABLE {table} ADD COLUMN checksum INTEGER;" for table in (*_SMALL_TABLES, "blobs"))
 
 
-def open_database(path: Path | None, deployment: Deployment, cursor: int) -> sqlite3.Connection:
-    """With no path the database is in memory. A new one starts at `cursor`."""
-    if sqlite3.sqlite_version_info < LEAST_SQLITE:
-        least = ".".join(map(str, LEAST_SQLITE))
-        raise TrepError(f"This Python has SQLite {sqlite3.sqlite_version}; use one with SQLite {least} or later.")
-    with explained(path, _ADVICE), ExitStack() as on_failure:
-        connection = open_locked(path, _KIND, "INSERT INTO node VALUES (?, ?)", deployment.identity, cursor)
-        on_failure.callback(connection.close)
-        owner, version = connection.execute("SELECT deployment, user_version FROM node, pragma_user_version").fetchone()
-        if owner != deployment.identity:
-            raise TrepError(f"{path} holds another deployment's data; delete it, or name another file with --db.")
-        if version == 1:
-            connection.executescript(_TO_VERSION_2)
-            doubt_names(connection, deployment, after=-1)
-            connection.commit()
-        on_failure.pop_all()
-    return connection
+class NodeDatabase(Database):
+    kind = DatabaseKind(
+        b"trep",
+        (_VERSION_1, _VERSION_2, _VERSION_3),
+        dict.fromkeys((*_SMALL_TABLES, "blobs"), "rowid"),
+        "a node's database",
+        "What it lost is rebuilt from the chain.",
+        "it is rebuilt from the chain",
+        owner="node",
+        foreign="another deployment's data",
+    )
 
+    def __init__(self, path: Path | None, deployment: Deployment) -> None:
+        if sqlite3.sqlite_version_info < LEAST_SQLITE:
+            least = ".".join(map(str, LEAST_SQLITE))
+            raise TrepError(f"This Python has SQLite {sqlite3.sqlite_version}; use one with SQLite {least} or later.")
+        self.start, self._deployment = end_of(deployment.start_block - 1), deployment
+        super().__init__(path, deployment.identity, self.start)
 
-def doubt_names(connection: sqlite3.Connection, deployment: Deployment, after: int, named_too: bool = False) -> None:
-    """Marks admissions with no name log as unconfirmed, since a lost name looks like an empty one."""
-    connection.execute(_DOUBT, {"after": after, "staked": deployment.staked, "named_too": named_too})
+    def verify(self) -> None:
+        if self.path and self.path.stat().st_size > CHECKED_WHOLE_BYTES:
+            for table in _SMALL_TABLES:
+                check_structure(self.sql, table)
+                self.verify_rows(table)
+        else:
+            super().verify()
+            EventTable(self.sql).verify()
+
+    def adopt(self, version: int) -> None:
+        recovery.adopt(self.sql, self._deployment, version)
+
+    def restore(self, wreck: Wreck) -> None:
+        recovery.restore(self, self._deployment, wreck)

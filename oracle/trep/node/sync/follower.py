@@ -9,6 +9,7 @@ from trep.chain.network import Network
 from trep.chain.rpc.logs import LogsPruned
 from trep.node.ledger import Ledger
 from trep.node.replay import EpochResult, settle_epoch
+from trep.node.sqlite.errors import StorageError
 from trep.node.storage.snapshot import Snapshot
 from trep.node.storage.store import Store
 from trep.node.sync.hash_check import check_running_hashes
@@ -61,6 +62,7 @@ class Follower:
         self.rescue: Callable[[Follower], None] | None = None
         self._progress = progress
         self._syncs_in_doubt: Counter[int | None] = Counter()
+        store.forget_inherited_results()
 
     def sync(self, played: int = 0) -> None:
         """Afterwards the store has every input up to a safe block, checked against the contracts' hashes, and a result
@@ -68,21 +70,13 @@ class Follower:
 
         `played` is an epoch that the caller knows to be among them.
         """
-        rpc, store = self.network.rpc, self.store
-        rpc.survey()
+        recoveries = self.store.recoveries
         try:
-            self._read_until_verified(played)
-        except Pruned:
-            rescue, self.rescue, checked = self.rescue, None, store.checked
-            if rescue:
-                rescue(self)
-            if store.checked == checked:
+            self._sync(played)
+        except StorageError:
+            if self.store.recoveries == recoveries:
                 raise
-            self._read_until_verified(played)
-        # Retry unavailable receipts with exponential backoff (on syncs 0, 1, 2, 4, ...): they are probably pruned.
-        if self._syncs_in_doubt[store.last_doubt()].bit_count() <= 1:
-            confirm_names(rpc, self.indexer.logs, store)
-        self._syncs_in_doubt[store.last_doubt()] += 1
+            self._sync(played)  # The store was damaged, and has gone back to what was sound.
 
     def snapshot(self, epoch: int) -> Snapshot:
         """What counts in `epoch`. For the next epoch, that is everything recorded so far."""
@@ -126,6 +120,23 @@ class Follower:
             result, cumulative = settle_epoch(inputs, snapshot, earlier, network.alpha_ppm, network.reward)
             store.save(result, cumulative, snapshot, last_final := last_final or network.settlement.last_final())
             previous = inputs
+
+    def _sync(self, played: int) -> None:
+        rpc, store = self.network.rpc, self.store
+        rpc.survey()
+        try:
+            self._read_until_verified(played)
+        except Pruned:
+            rescue, self.rescue, checked = self.rescue, None, store.checked
+            if rescue:
+                rescue(self)
+            if store.checked == checked:
+                raise
+            self._read_until_verified(played)
+        # Retry unavailable receipts with exponential backoff (on syncs 0, 1, 2, 4, ...): they are probably pruned.
+        if self._syncs_in_doubt[store.last_doubt()].bit_count() <= 1:
+            confirm_names(rpc, self.indexer.logs, store)
+        self._syncs_in_doubt[store.last_doubt()] += 1
 
     def _read_until_verified(self, played: int) -> None:
         rpc, store = self.network.rpc, self.store
