@@ -2,11 +2,13 @@
 
 import asyncio
 import sys
+import threading
 import time
-from collections.abc import Awaitable, Mapping, Sequence
+from collections.abc import Awaitable, Coroutine, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import aclosing, suppress
+from contextlib import aclosing, contextmanager, suppress
 from dataclasses import dataclass
+from typing import Any
 
 from trep.checks.calls import judge_calls
 from trep.checks.failures import BAD_CERTIFICATE, NO_NAME, Failed, ProberFault, TimedOut, attempt
@@ -63,6 +65,26 @@ def new_loop() -> asyncio.AbstractEventLoop:
     loop = asyncio.new_event_loop()
     loop.set_default_executor(ThreadPoolExecutor(_OPEN_FILES))
     return loop
+
+
+@contextmanager
+def running_in_thread(work: Coroutine[Any, Any, None]) -> Iterator[None]:
+    """Runs `work` on such a loop, in a thread of its own, and cancels it at the end of the block."""
+    loop = new_loop()
+    task = loop.create_task(work)
+
+    def run() -> None:
+        with suppress(asyncio.CancelledError):
+            loop.run_until_complete(task)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        loop.call_soon_threadsafe(task.cancel)
+        thread.join()
+        loop.close()
 
 
 def play_once(plan: Plan) -> Round:

@@ -2,15 +2,13 @@
 
 import asyncio
 import logging
-import threading
 import time
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager
 from random import SystemRandom
 
 from trep.checks.reloading import Reloader
-from trep.checks.rounds import Round, new_loop, play
+from trep.checks.rounds import Round, play, running_in_thread
 from trep.checks.settings import Plan
 from trep.probes.evidence import Evidence
 from trep.probes.settings import Settings
@@ -51,23 +49,8 @@ class Measurer:
         """Every round that began before this time has been stored."""
         return min([self.now(), *self._playing])
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        loop = new_loop()
-        task = loop.create_task(self._keep_playing())
-
-        def run() -> None:
-            with suppress(asyncio.CancelledError):
-                loop.run_until_complete(task)
-
-        thread = threading.Thread(target=run, daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            loop.call_soon_threadsafe(task.cancel)
-            thread.join()
-            loop.close()
+    def running(self) -> AbstractContextManager[None]:
+        return running_in_thread(self._keep_playing())
 
     async def _keep_playing(self) -> None:
         """The gaps between rounds are exponential, so past rounds tell a server nothing about the next.
