@@ -66,8 +66,8 @@ class RoutedNetwork:
     def __init__(self, url, folder, seconds):
         self.url, self.folder, self.seconds = url, folder, seconds
         self.providers, self._numbers, self._bad_shares = {}, count(1), []
-        owner, _reporter, *users = (development_wallet(Rpc([url]), number) for number in range(5))
-        terms = trep.Terms(epoch_length=seconds, challenge_window=1, reporters=("1",))
+        owner, reporter, *users = (development_wallet(Rpc([url]), number) for number in range(5))
+        terms = trep.Terms(epoch_length=seconds, challenge_window=1, reporter=reporter.address)
         self.client = trep.Client.deploy(folder / "deployment.json", url, owner, terms=terms)
         self.client.register(users={user.address: f"user{at}" for at, user in enumerate(users)})
         for _ in range(4):

@@ -11,11 +11,13 @@ import pytest
 import requests
 
 from tests.router.balancers import ask, balancing
-from tests.support.game import Game, wait_for
+from tests.support.game import EXAMPLE, wait_for
 from tests.support.processes import Daemon
 from tests.support.served_games import served
 from tests.support.servers import KEY
 from trep.chain.dev.devnet import free_port, local_chain
+from trep.chain.rpc.connection import Rpc
+from trep.demo.rehearsal import Rehearsal
 from trep.files.writing import replacing
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -25,7 +27,8 @@ PROBE = 'port = 1\nwallet = 3\ndb = "x.db"\n[endorse]\nprior = 0.5\n[check]\nkin
 
 def played(url):
     """The worked example, in which s3 has failed three times."""
-    game = Game(url)
+    game = Rehearsal(Rpc([url]), EXAMPLE)
+    game.url = url
     for _ in range(3):
         game.play([True, True, False])
     return game
