@@ -42,7 +42,7 @@ class RouterDaemon(Daemon[RouteSettings]):
     def open(self) -> None:
         self._needing_restart = list[str]()
         self._seen: object = None
-        tables = Reloader(self._load, lambda loaded: (self.settings.file, loaded.plan and loaded.plan.table))
+        tables = Reloader(self._load, lambda now: (self.settings.file, now.plan.table if now.plan else None))
         self.steering = Steering(self.settings, tables, self.monitor)
         self._store = self.resources.enter_context(closing(cached_store(self.deployment, "-route")))
         self._cursor = self._store.cursor

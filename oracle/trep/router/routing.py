@@ -82,8 +82,8 @@ def routing(outlook: Outlook, listed_ids: Collection[str] | None = None, out: Co
     addresses, ids = list(map(address_of, accounts)), outlook.ids(listed_ids or ())
     has_url = np.array([listed_ids is None or address in ids for address in addresses])
     if not has_url.any():
-        names = listed([outlook.coming.label(account) for account in accounts])
-        raise TrepError(f"No server of the game has a URL; list {names} under [servers].")
+        labels = listed([outlook.coming.label(account) for account in accounts])
+        raise TrepError(f"No server of the game has a URL; list {labels} under [servers].")
     is_out = np.array([ids.get(address) in out for address in addresses])
     usable = has_url & ~is_out if (has_url & ~is_out).any() else has_url
 
