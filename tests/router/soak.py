@@ -63,7 +63,7 @@ class Load:
 
 
 class RoutedNetwork:
-    def __init__(self, url, folder, seconds):
+    def __init__(self, url, folder, seconds, bias):
         self.url, self.folder, self.seconds = url, folder, seconds
         self.providers, self._numbers, self._bad_shares = {}, count(1), []
         owner, reporter, *users = (development_wallet(Rpc([url]), number) for number in range(5))
@@ -72,8 +72,8 @@ class RoutedNetwork:
         self.client.register(users={user.address: f"user{at}" for at, user in enumerate(users)})
         for _ in range(4):
             self.join()
-        for sleeper in users[1:]:  # They back the very providers that will fail first.
-            self.client.with_signer(sleeper).endorse({"p1": 3, "p2": 3, "p3": 1, "p4": 1})
+        for sleeper in users[1:]:
+            self.client.with_signer(sleeper).endorse({"p1": bias, "p2": bias, "p3": 1, "p4": 1})
 
     def join(self):
         number = next(self._numbers)
@@ -140,8 +140,9 @@ class RoutedNetwork:
         }
 
 
-def soak(url, folder, cycles, seconds):
-    with RoutedNetwork(url, folder, seconds).running() as network:
+def soak(url, folder, cycles, seconds, bias):
+    """The sleepers give `bias` times as much weight to the two providers that will fail first as to the others."""
+    with RoutedNetwork(url, folder, seconds, bias).running() as network:
         network.play(cycles)
     return network.results()
 
@@ -150,6 +151,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cycles", type=int, default=4)
     parser.add_argument("--seconds", type=int, default=6, help="An epoch's length")
+    parser.add_argument("--bias", type=int, default=3, help="How much the sleepers favour the first to fail")
     given = parser.parse_args()
     with local_chain() as chain, tempfile.TemporaryDirectory() as scratch:
-        print(json.dumps(soak(chain, Path(scratch), given.cycles, given.seconds), indent=2))
+        print(json.dumps(soak(chain, Path(scratch), given.cycles, given.seconds, given.bias), indent=2))

@@ -133,11 +133,11 @@ def test_its_own_rounds_steer_nginx_while_the_chain_is_away(provider, tmp_path, 
         assert Path("reloads").read_text() == "\n"  # The chances have moved, and the weights have not.
 
         chain.close()
-        wait_for(lambda: "passes failed" in get("health"))
+        wait_for(lambda: router.said("does not answer"))
         s1.head = 900
         wait_until_only("s2")
         s2.status = 500
-        s1.head, s3.head = 1000, 1000
+        s1.head = 1000
         wait_until_only("s1")
         s1.status = 500
         wait_for(lambda: len(router.said("s1 is out")) == 2)

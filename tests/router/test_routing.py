@@ -62,14 +62,15 @@ def test_a_server_with_no_url_is_named_and_gets_nothing_even_when_all_others_are
         ("++-++-++", "iiiiiiii"),
         ("+-+-+-+", "iiioooo"),
         ("-++++-+++++", "ooooooooooi"),
+        ("++s+", "iioo"),
         ("+!!!ttt--", "iiiiiiiio"),
     ],
 )
 def test_the_breaker(rounds, states):
-    """In "!" every server fails. In "t" this one times out while the router stands still."""
+    """In "s" it is stale. In "!" every server fails. In "t" this one times out while the router stands still."""
     breaker, passed, seen = Breaker(), CheckResult(0), ""
     for mark in rounds:
-        own = passed if mark == "+" else CheckResult(0, "HTTP 500", late=mark == "t")
+        own = passed if mark == "+" else CheckResult(0, "HTTP 500", 7 if mark == "s" else None, late=mark == "t")
         breaker.count(Round({"s": own, "other": own if mark == "!" else passed}, "a fault" * (mark in "!t")))
         seen += "o" if "s" in breaker.out else "i"
     assert seen == states

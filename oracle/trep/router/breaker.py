@@ -6,7 +6,7 @@ from collections import defaultdict, deque
 from trep.checks.rounds import Round
 
 OUT_WITHIN = 3
-"""A server is out once it has failed two of this many rounds."""
+"""A server is out once it has failed two of this many rounds. A balancer's retries hide its errors meanwhile."""
 
 BACK_AFTER = 5
 """It is back once it has passed this many in a row."""
@@ -32,7 +32,9 @@ class Breaker:
             recent.append(result.passed)
             # One failure is enough in a server's first round, or a restart would let a dead one back in.
             fails = list(recent)[-OUT_WITHIN:].count(False) >= min(len(recent), 2)
-            if id not in self.out and fails:
+            # So is one stale or wrong answer, which no retry would hide.
+            misleads = not result.passed and result.head is not None and not result.late
+            if id not in self.out and (fails or misleads):
                 self.out |= {id}
                 log.warning("%s is out: %s.", id, result.cause, extra={"fields": {"server": id}})
             elif id in self.out and all(recent):
