@@ -104,7 +104,7 @@ def test_a_mistake_is_named(trep, shared, provider, arguments, cause):
 @pytest.mark.chain
 def test_its_own_rounds_steer_nginx_while_the_chain_is_away(provider, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    s1, s2, s3 = providers = [provider(name) for name in ("s1", "s2", "s3")]
+    s1, s2, _ = providers = [provider(name) for name in ("s1", "s2", "s3")]
     port, metrics, out = free_port(), free_port(), tmp_path / "nginx.conf"
 
     def get(path):
