@@ -6,7 +6,7 @@ import pytest
 
 from tests.faults.chains import dear
 from tests.support.proxy import Proxy
-from tests.support.relayer import VECTOR, hand_over, metrics, states
+from tests.support.relayer import VECTOR, World, hand_over, metrics, states
 from trep.chain import moves
 from trep.chain.rpc.connection import Rpc
 from trep.chain.signed_moves import to_json
@@ -21,8 +21,9 @@ def set_aside(relayer, url):
     return Limits().budget - metrics(url)["trep_relayer_budget_left"]
 
 
-@pytest.mark.parametrize("wallets", [1, 30])
-def test_a_wallet_that_burns_gas_costs_only_its_own_move(plain, start, wallets):
+@pytest.mark.parametrize(("release", "wallets"), [(None, 30), ("a2ff623", 1), ("bf205e9", 1)])
+def test_a_wallet_that_burns_gas_costs_only_its_own_move(anvil, tmp_path, start, release, wallets):
+    plain = World(anvil, tmp_path, release=release)
     burners = [f"0x{77 * 10**38 + number}" for number in range(wallets)]
     plain.client.register(users=burners)
     relayer, url = start(plain)

@@ -7,6 +7,7 @@ import requests
 from eth_account import Account
 
 import trep
+from tests.support.released_contracts import deploy_released
 from tests.support.sessions import session_of
 from trep.chain import moves
 from trep.chain.dev.controls import skip_to
@@ -21,12 +22,16 @@ VECTOR, OTHER = encode({}, {0: 600_000, 1: 400_000}), encode({}, {1: 1_000_000})
 
 
 class World:
-    def __init__(self, url, folder, users=3, **terms):
+    def __init__(self, url, folder, users=3, release=None, **terms):
         self.url, self.folder, self.rpc = url, folder, Rpc([url])
         self.users = [Account.from_key((number + 1).to_bytes(32)) for number in range(users)]
         self.file = folder / "deployment.json"
         terms = trep.Terms(**{"challenge_window": 0} | terms)
-        self.client = trep.Client.deploy(self.file, url, development_wallet(self.rpc, 0), terms=terms)
+        if release:
+            deploy_released(url, self.file, release=release)
+            self.client = trep.Client(self.file, url, development_wallet(self.rpc, 0))
+        else:
+            self.client = trep.Client.deploy(self.file, url, development_wallet(self.rpc, 0), terms=terms)
         servers = {f"0x{number:040}": f"s{number}" for number in (1, 2)}
         self.client.register(users=[user.address for user in self.users], servers=servers)
         self.network = session_of(self.client).network

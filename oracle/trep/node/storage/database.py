@@ -1,6 +1,7 @@
 """A node's SQLite file: its schema, and what is checked when it is opened."""
 
 import sqlite3
+from contextlib import suppress
 from pathlib import Path
 
 from trep.chain.deployment import Deployment
@@ -46,6 +47,8 @@ _VERSION_3 = """
     INSERT INTO kinds VALUES (1, 0), (5, 0);
 """ + "".join(f"ALTER TABLE {table} ADD COLUMN checksum INTEGER;" for table in (*_SMALL_TABLES, "blobs"))
 
+_as_closed: dict[Path | None, tuple[int, int]] = {}
+
 
 class NodeDatabase(Database):
     kind = DatabaseKind(
@@ -66,8 +69,14 @@ class NodeDatabase(Database):
         self.start, self._deployment = end_of(deployment.start_block - 1), deployment
         super().__init__(path, deployment.identity, self.start)
 
+    def close(self) -> None:
+        super().close()
+        with suppress(OSError):
+            _as_closed[self.path] = self._stamp()
+
     def verify(self) -> None:
-        if self.path and self.path.stat().st_size > CHECKED_WHOLE_BYTES:
+        """A program opens the user's cache for every read, so a file that it has just closed is not checked whole."""
+        if (stamp := self._stamp())[0] > CHECKED_WHOLE_BYTES or stamp == _as_closed.get(self.path):
             for table in _SMALL_TABLES:
                 check_structure(self.sql, table)
                 self.verify_rows(table)
@@ -80,3 +89,8 @@ class NodeDatabase(Database):
 
     def restore(self, wreck: Wreck) -> None:
         recovery.restore(self, self._deployment, wreck)
+
+    def _stamp(self) -> tuple[int, int]:
+        """The file's size, and when it last changed."""
+        status = self.path.stat() if self.path else None
+        return (status.st_size, status.st_mtime_ns) if status else (0, 0)
