@@ -193,6 +193,8 @@ def test_a_relayer_neither_reveals_early_nor_lets_a_move_expire(sealed, quiet, s
     if not is_idle:
         chain.stall(2 * DAY)
     desk.take(sealed.pair(sealed.users[0]))
+    nonce, held = desk.standing(sealed.users[0].address)
+    assert (nonce, [move.kind for move in held]) == (1, ["Commitment", "Reveal"])
     dispatcher.run_pass()
     assert (sealed.counted("Committed"), chain.saw_a_reveal()) == ({0: 1}, False)
 

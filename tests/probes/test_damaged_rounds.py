@@ -1,18 +1,23 @@
 """A probe's damaged file loses rounds, and never gives one that was not played."""
 
+import asyncio
 import random
 import shutil
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from tests.support.disks import flip_bits, flip_in, trials
+from tests.support.disks import fill_disk, flip_bits, flip_in, trials
 from trep.chain.deployment import Deployment
-from trep.checks.rounds import CheckResult
+from trep.checks.rounds import CheckResult, Round
 from trep.errors import TrepError
 from trep.node.sqlite.errors import StorageError
+from trep.probes import daemon, measurer
 from trep.probes.evidence import Evidence, RoundReader
+from trep.probes.measurer import Measurer
+from trep.service.monitor import Monitor
 
 RELEASED = Path(__file__).parents[1] / "formats" / "2"
 VERDICT = {b"a" * 20: True, b"b" * 20: False}
@@ -79,3 +84,19 @@ def test_a_damaged_file_of_the_release_still_opens_and_judges_as_before(tmp_path
         with closing(evidence):
             for series in evidence.rounds(0, 2**40):
                 assert len(series.times) < 3 or (series.passed.mean(axis=0) > 0.5).tolist() == [True, True, False], seed
+
+
+def test_a_full_disk_costs_rounds_and_health_but_measuring_goes_on(tmp_path, monkeypatch):
+    async def play(_):
+        return Round({"x" * 5000: CheckResult(0.1, "")}, "")
+
+    monkeypatch.setattr(measurer, "play", play)
+    monkeypatch.setattr(measurer, "described", lambda _: [])
+    plan, monitor = SimpleNamespace(servers={}, every=1), Monitor(1, daemon.COUNTERS, daemon.GAUGES)
+    with closing(Evidence(tmp_path / "probe.db", "game")) as evidence:
+        probe, free = Measurer(SimpleNamespace(plan=plan), evidence, monitor), fill_disk(evidence._database)
+        asyncio.run(probe._play(plan))
+        assert "probe.db: the disk is full" in evidence.problem()
+        free()
+        asyncio.run(probe._play(plan))
+        assert (monitor.values["lost_rounds"], len(rounds(evidence)), evidence.problem()) == (1, 1, None)

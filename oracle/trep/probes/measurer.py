@@ -10,6 +10,7 @@ from random import SystemRandom
 from trep.checks.reloading import Reloader
 from trep.checks.rounds import Round, play, running_in_thread
 from trep.checks.settings import Plan
+from trep.node.sqlite.errors import StorageError
 from trep.probes.evidence import Evidence
 from trep.probes.settings import Settings
 from trep.probes.summaries import described
@@ -87,6 +88,8 @@ class Measurer:
             if not played.fault:
                 # In a thread, or the disk would hold up the answers of other rounds.
                 await asyncio.to_thread(self.evidence.add_round, started, plan.every, played.results, described(plan))
+        except StorageError as error:
+            played = Round({}, f"they cannot be stored. {error}".rstrip("."))
         finally:
             self._playing.remove(started)
         self._count(played)

@@ -87,7 +87,8 @@ class RelayerDaemon(Daemon[RelayerSettings]):
         """Tells the desk how much gas it can pay for: none, while the price is unknown or above the cap."""
         network, sender, store, desk = self.session.network, self.session.sender, self._store, self._desk
         try:
-            epoch, balance = network.epoch(), network.rpc.quantity("eth_getBalance", sender.address, "latest")
+            epoch = network.schedule.epoch_at(network.time().certain)  # Or a stall would make it forget moves.
+            balance = network.rpc.quantity("eth_getBalance", sender.address, "latest")
             desk.tariff = GasTariff(few_words_gas(network.rpc))
             desk.affordable = balance // max(market_fees(network.rpc, sender.max_fee).most, 1)
         except Exception:

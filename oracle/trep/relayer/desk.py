@@ -37,10 +37,12 @@ class Desk:
         self._margin = margin
 
     def standing(self, user: str) -> tuple[int, list[Held]]:
-        """The nonce to sign next, and the member's moves of this epoch and the last."""
-        epoch, nonce = self.network.epoch(), self.network.game.nonces(user)
+        """The nonce to sign next, and the member's moves from the last epoch on. A stalled chain loses it none."""
+        network = self.network
+        epoch, nonce = network.schedule.epoch_at(network.time().certain), network.game.nonces(user)
         moves = self._store.of_member(user, epoch - 1)
-        return _next_nonce(nonce, [move for move in moves if move.epoch == epoch]), moves
+        latest = max([epoch, *(move.epoch for move in moves if move.state in _LIVE)])
+        return _next_nonce(nonce, [move for move in moves if move.epoch == latest]), moves
 
     def take(self, messages: Sequence[Any]) -> list[Held]:
         """One move, or a commitment and its reveal: both or neither. To hand the same over again changes nothing."""
