@@ -71,6 +71,8 @@ def test_the_page_leads_from_a_list_of_providers_to_a_ranking(trep, anvil, serve
         assert all(f"\n{name}" in metrics for name in re.findall(r"`(trep_\w+)", PAGE))
         assert 'trep_rounds_passed_total{server="three"} 0.0' in metrics
         wait_until(lambda: requests.get(f"{url}/health").ok)
+        scrapes = {name: requests.get(f"{url}/metrics").text for name, (_, url) in enumerate(daemons)}
+        daemons[-1][0].stop()  # The oracle, whose key is needed now.
         trep("register", "--server", "four=8", "--wallet", 0)
         wait_until(lambda: "no URL for four" in requests.get(f"{url}/health").text)
         assert len(probe.said("no URL for four")) == len(probe.said("three fails: 40 blocks behind")) == 1
@@ -89,7 +91,6 @@ def test_the_page_leads_from_a_list_of_providers_to_a_ranking(trep, anvil, serve
         port = free_port()
         stack.callback(Daemon(tmp_path, "relayer", "relay", "--wallet", 9, "--port", port, TREP_RPC=anvil).stop)
         wait_until(lambda: has_balance(f"http://127.0.0.1:{port}"))
-        scrapes = {name: requests.get(f"{url}/metrics").text for name, (_, url) in enumerate(daemons)}
     assert [daemon.process.exitcode for daemon, _ in daemons] == [0] * 5
     assert not any(KEY in daemon.log.read_text() for daemon, _ in daemons)
     require_results(documented_queries(), scrapes, tmp_path)

@@ -1,6 +1,7 @@
 """A round: every server is put through every check, and then the prober asks whether its own view can be trusted."""
 
 import asyncio
+import gc
 import sys
 import threading
 import time
@@ -20,6 +21,7 @@ from trep.checks.targets import Target
 from trep.checks.transport import Transport
 
 _OPEN_FILES = 65_536
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 _BEATS, _PUNCTUAL_BEATS = 10, 3
 _JITTER = 0.005
 
@@ -62,6 +64,8 @@ def new_loop() -> asyncio.AbstractEventLoop:
         with suppress(ValueError, OSError):
             wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _OPEN_FILES)
             resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
+    # At the default, a large round spends a third of its time in the garbage collector.
+    gc.set_threshold(max(gc.get_threshold()[0], _OBJECTS_BETWEEN_COLLECTIONS))
     loop = asyncio.new_event_loop()
     loop.set_default_executor(ThreadPoolExecutor(_OPEN_FILES))
     return loop
