@@ -63,6 +63,8 @@ def test_the_page_leads_from_a_list_of_providers_to_a_ranking(trep, anvil, serve
                 continue
             if daemons:
                 wait_until(is_ranked, pause=2)
+            if words[0] == "deploy":  # Some documented queries are on a fund's metrics.
+                words += ["--reward-token", "dev"]
             printed = trep(*words).stdout
             assert is_like(expected, printed), f"{line}\n{printed}"
 
