@@ -18,7 +18,7 @@ from trep.engine.units import PPM
 from trep.engine.vectors import decode
 from trep.errors import InputError
 
-_WALLET_GAS = 500_000
+WALLET_GAS = 500_000
 """The most that a contract wallet may use to check a signature."""
 
 _ERC_1271 = keccak(b"isValidSignature(bytes32,bytes)")[:4]
@@ -27,7 +27,7 @@ _ERC_1271 = keccak(b"isValidSignature(bytes32,bytes)")[:4]
 def require_wallets_consent(network: Network, signed: SignedMove, digest: bytes) -> None:
     question = Call(signed.user, _ERC_1271 + encode(("bytes32", "bytes"), (digest, signed.signature))).as_json()
     with suppress(Reverted, Refused):
-        answer = network.rpc.request("eth_call", question | {"gas": hex(_WALLET_GAS)}, "latest")
+        answer = network.rpc.request("eth_call", question | {"gas": hex(WALLET_GAS)}, "latest")
         if str(answer)[:66] == f"0x{_ERC_1271.hex():0<64}":
             return
     raise InputError(SENTENCES["InvalidSignature"].format(signed.user))

@@ -128,6 +128,8 @@ class Dispatcher:
         return moves[: max(bisect_right(burns, room), 1)]
 
     def _burnable(self, move: Held) -> int:
+        if move.gas < checks.WALLET_GAS:  # More was set aside for any wallet, and recovering a key is slow.
+            return 0
         return wallet_gas(self._signed(move), bytes.fromhex(move.id[2:]))
 
     def _certain_time(self) -> int:

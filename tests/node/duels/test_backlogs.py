@@ -1,8 +1,13 @@
 """An oracle with few bonds and many waiting epochs, under today's referee and under the first released one."""
 
+from contextlib import closing
+
 import pytest
 
 from tests.support.arena import BOND, CLOCK, WINDOW, Arena
+from tests.support.faults import error, failing, times
+from tests.support.proxy import Proxy
+from trep.chain.errors import ChainError
 from trep.chain.terms import Terms
 from trep.client.operator.referee import warn_of_short_times
 from trep.node.duels import player, traces
@@ -44,6 +49,22 @@ def test_one_bond_and_gas_settle_ten_waiting_epochs_against_a_thief_in_each(anvi
         assert arena.final_report(epoch) == arena.report(epoch)
     arena.assert_paid(10)
     assert arena.held() == 10 * BOND // 2
+
+
+def test_an_old_balance_and_a_failed_send_do_not_put_the_only_bond_in_a_later_epoch(anvil):
+    def old_balance(request, forward):
+        return {"result": hex(9 * BOND)} if request.method == "eth_getBalance" else forward()
+
+    arena = backlog(anvil, 2, BOND + GAS)
+    with closing(Proxy(anvil)) as proxy:
+        proxy.faults += old_balance, times(3, failing(error(-32000, "invalid sender"), "eth_sendRawTransaction"))
+        node = arena.node(proxy.url)
+        with pytest.raises(ChainError):
+            node.run_pass()
+        assert arena.bonded() == []
+        proxy.faults.clear()
+        node.run_pass()
+    assert arena.bonded() == [1]
 
 
 def test_the_last_bond_is_kept_for_an_earlier_epoch_that_only_an_impostor_has_proposed(anvil):

@@ -82,10 +82,11 @@ class Player:
     def advance(self, reports: Sequence[Report]) -> list[EpochProgress]:
         """Does all that can be done for these finished epochs, and returns those that are not yet final.
 
-        A task that fails holds up no other: its error is raised at the end.
+        A task that fails has its error raised at the end, and holds up no other, with one exception. After a proposal
+        fails, later epochs get none if they can wait: an endpoint that is behind may have shown a bond that is spent.
         """
         started, tried, errors = time.monotonic(), set[object](), list[ChainError]()
-        collected_to = None
+        collected_to, unbonded = None, math.inf
         while True:
             contests = self._look(reports)
             if collected_to != self._last_final:  # Before proposing, which may need the same bond.
@@ -99,10 +100,13 @@ class Player:
                 break
             for task in _by_urgency(tasks)[:_TASKS_BETWEEN_LOOKS]:
                 tried.add(task[:3])
+                if task.function == "propose" and task.epoch > unbonded and self.referee.grace:
+                    continue
                 try:
                     self._send(task)
                 except ChainError as error:
                     errors.append(error)
+                    unbonded = min(unbonded, task.epoch) if task.function == "propose" else unbonded
         if errors:
             raise errors[0]
         return list(map(self._standing, contests))

@@ -15,7 +15,7 @@ from trep.node.storage.events import EventTable
 
 LEAST_SQLITE = 3, 31
 CHECKED_WHOLE_BYTES = 2**24
-"""A file up to this size is checked whole when it is opened. In a larger one, events and blobs are checked as read."""
+"""A file up to this size is checked whole when it is opened. In a larger one, rows are checked as they are read."""
 
 _VERSION_1 = """
     CREATE TABLE node (deployment TEXT NOT NULL, cursor INTEGER NOT NULL);
@@ -79,7 +79,7 @@ class NodeDatabase(Database):
         if (stamp := self._stamp())[0] > CHECKED_WHOLE_BYTES or stamp == _as_closed.get(self.path):
             for table in _SMALL_TABLES:
                 check_structure(self.sql, table)
-                self.verify_rows(table)
+            self.verify_rows("results")  # The store lists their epochs. Any other row is checked when it is read.
         else:
             super().verify()
             EventTable(self.sql).verify()
