@@ -4,8 +4,10 @@ The options are those of `subprocess.Popen`. No command goes through a shell.
 """
 
 import os
+import signal
 import subprocess
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -32,6 +34,13 @@ def run(command: Sequence[str], **options: Any) -> subprocess.CompletedProcess[A
 
 def start(command: Sequence[str], **options: Any) -> subprocess.Popen[bytes]:
     return subprocess.Popen(command, **options, **isolation())
+
+
+def kill_group(process: subprocess.Popen[bytes]) -> None:
+    """Ends a child that was started with `start_new_session`, and all that it started."""
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
 
 
 async def start_async(command: Sequence[str], **options: Any) -> "Process":

@@ -8,6 +8,7 @@ import socket
 import ssl
 import subprocess
 import threading
+from collections import Counter
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -58,6 +59,11 @@ def ask(port, method="POST", path="/", body=b"{}", headers=None):
         return SimpleNamespace(status=response.status, headers=response.headers, text=response.read().decode())
     finally:
         connection.close()
+
+
+def answerers(port, requests):
+    answers = [ask(port) for _ in range(requests)]
+    return Counter(json.loads(each.text)["from"] if each.status == 200 else each.status for each in answers)
 
 
 class _Handler(BaseHTTPRequestHandler):

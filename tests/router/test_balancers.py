@@ -1,13 +1,11 @@
 """Both configurations, through the real programs."""
 
-import json
 from base64 import b64encode
-from collections import Counter
 from contextlib import ExitStack
 
 import pytest
 
-from tests.router.balancers import ask, balancing, name_server, self_signed
+from tests.router.balancers import answerers, ask, balancing, name_server, self_signed
 from tests.support.game import wait_for
 from tests.support.servers import KEY
 from trep.chain.dev.devnet import free_port
@@ -49,11 +47,6 @@ def balancer(request, tmp_path, monkeypatch):
 
 def url(provider, rest=f"/{KEY}"):
     return f"http://127.0.0.1:{provider.port}{rest}"
-
-
-def answerers(port, requests):
-    answers = [ask(port) for _ in range(requests)]
-    return Counter(json.loads(each.text)["from"] if each.status == 200 else each.status for each in answers)
 
 
 def test_traffic_follows_the_weights(balancer, provider):

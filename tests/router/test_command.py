@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 import requests
 
-from tests.router.balancers import ask, balancing
+from tests.router.balancers import answerers, balancing, is_listening, program
 from tests.support.game import EXAMPLE, wait_for
 from tests.support.processes import Daemon
 from tests.support.served_games import served
@@ -113,7 +114,7 @@ def test_its_own_rounds_steer_nginx_while_the_chain_is_away(provider, tmp_path, 
         return ""
 
     def wait_until_only(*names):
-        wait_for(lambda: {json.loads(ask(port).text).get("from") for _ in range(25)} == set(names), pause=0.3)
+        wait_for(lambda: answerers(port, 25).keys() == set(names), pause=0.3)
         assert weights_in(json.loads(get("route"))).keys() == set(names)
 
     with ExitStack() as stack, ExitStack() as chain:
@@ -150,6 +151,31 @@ def test_its_own_rounds_steer_nginx_while_the_chain_is_away(provider, tmp_path, 
         assert all(f"\n{name}" in scrape for name in re.findall(r"`(trep_\w+)", PAGE))
         assert re.search(r'trep_route_out\{.*server="s1"\} 1', scrape)
     assert router.process.exitcode == 0 and KEY not in router.log.read_text() + scrape
+
+
+@pytest.mark.parametrize("kind", ["haproxy", "nginx"])
+def test_with_start_it_runs_reloads_restarts_and_stops_the_balancer(shared, provider, tmp_path, monkeypatch, kind):
+    monkeypatch.chdir(tmp_path)
+    program(kind)
+    s1, port = provider("s1"), free_port()
+    write_settings(shared, [s1, provider("s2")])
+    options = f"--config probes.toml --format {kind} --listen 127.0.0.1:{port} --out balancer.cfg --start"
+    router = Daemon(tmp_path, "router", "route", *options.split())
+
+    def is_only_s2():
+        with suppress(OSError):
+            return answerers(port, 20).keys() == {"s2"}
+
+    try:
+        wait_for(lambda: router.said("Reloaded"))
+        s1.head = 900
+        wait_for(is_only_s2, pause=0.3)
+        os.kill(router.said("Started")[0]["pid"], signal.SIGKILL)
+        wait_for(lambda: len(router.said("Started")) == 2)
+        assert is_only_s2()
+    finally:
+        assert router.stop() == 0
+    assert not is_listening(port)
 
 
 def test_the_page_orders_viems_fallback_from_the_api(shared, provider, tmp_path):

@@ -106,6 +106,12 @@ def certificates() -> str:
     return ssl.get_default_verify_paths().cafile or DEFAULT_CA_BUNDLE_PATH
 
 
+def from_itself(listen: str) -> str:
+    """Where this machine reaches what listens there."""
+    host, _, port = listen.rpartition(":")
+    return {"0.0.0.0": "127.0.0.1", "[::]": "[::1]"}.get(host, host) + f":{port}"
+
+
 def bracketed(host: str) -> str:
     return f"[{host}]" if ":" in host else host
 

@@ -1,14 +1,11 @@
 """The balancer's configuration file: what goes into it, how it is replaced, and how the balancer is told."""
 
-import os
-import signal
 import subprocess
-from contextlib import suppress
 from pathlib import Path
 
 from trep import children
 from trep.checks.settings import Plan, plan_in
-from trep.errors import InputError, TrepError
+from trep.errors import InputError, Malformed, TrepError
 from trep.files.writing import replacing, require_writable
 from trep.router import haproxy, nginx
 from trep.router.balancer import Balancer, providers_of, require_routable
@@ -35,7 +32,7 @@ def plan_of(settings: RouteSettings, chain_id: int) -> Plan | None:
                 require_routable(id, target)
     inputs = (each for each in (settings.file, settings.deployment, plan.table) if each)
     if settings.out and settings.out.resolve() in map(Path.resolve, inputs):
-        raise InputError(f"{settings.out} is a file that this command reads; give --out another.")
+        raise Malformed(f"{settings.out} is a file that this command reads; give --out another.")
     return plan
 
 
@@ -80,9 +77,7 @@ class ConfigFile:
         try:
             status = process.wait(_RELOAD_SECONDS)
         except subprocess.TimeoutExpired:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+            children.kill_group(process)
             raise TrepError(f"The reload command did not end within {_RELOAD_SECONDS} seconds.") from None
         if status:
             raise TrepError(f"The reload command failed with status {status}; run it by hand to see why.")

@@ -61,7 +61,7 @@ def configuration(balancer: Balancer) -> str:
 def _picking(balancer: Balancer) -> list[str]:
     """The first try goes by a random number, which is finer than HAProxy's weights. Retries go by those weights."""
     providers = balancer.providers
-    itself = re.sub(r"^\[::]:", "[::1]:", re.sub(r"^0\.0\.0\.0:", "127.0.0.1:", balancer.listen))
+    itself = shared.from_itself(balancer.listen)
     bounds = accumulate(each.parts for each in providers)
     return [
         "backend providers",

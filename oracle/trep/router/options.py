@@ -12,7 +12,7 @@ from trep.service.validation import FILE, FLAG, TEXTS, Rule, number, scalar, tex
 PROBE_ONLY = ("keystore", "wallet", "max_fee", "replace_after", "db", "keep_days", "as_user", "endorse")
 """The settings of a probe's file that mean nothing to the router."""
 
-_OWN = ("format", "listen", "out", "watch", "reload", "provider_timeout")
+_OWN = ("format", "listen", "out", "watch", "start", "reload", "provider_timeout")
 
 
 def _listen(raw: Any, _: Path) -> str:
@@ -49,6 +49,7 @@ class RouteSettings(DaemonSettings):
         float, number(0.01, 3_600), Help("SECONDS", "How long the balancer waits for a server.", variable=False)
     ] = 30
     watch: Annotated[bool, FLAG] = False
+    start: Annotated[bool, FLAG] = False
     port: OwnPort = None
     column: Annotated[list[str] | None, TEXTS] = None
     check: Any = None
@@ -62,15 +63,17 @@ class RouteSettings(DaemonSettings):
 
     def require_consistent(self) -> None:
         if not self.format:
-            if stray := next((name for name in ("listen", "out", "reload") if getattr(self, name)), None):
+            if stray := next((name for name in ("listen", "out", "reload", "start") if getattr(self, name)), None):
                 raise Malformed(f"--{stray} goes with --format haproxy or --format nginx.")
             return
         if not self.listen:
             raise Malformed("--format needs --listen HOST:PORT, where the balancer is to listen.")
         if self.servers is None:
             raise Malformed("--format needs the servers' URLs: give --config a file with a [servers] table.")
-        if not self.out and (self.watch or self.reload):
-            raise Malformed(f"--{'reload' if self.reload else 'watch'} needs --out FILE, which the balancer reads.")
+        if not self.out and (stray := next((n for n in ("start", "reload", "watch") if getattr(self, n)), None)):
+            raise Malformed(f"--{stray} needs --out FILE, which the balancer reads.")
+        if self.start and self.reload:
+            raise Malformed("With --start the router reloads its own balancer; leave out --reload.")
 
     def needing_restart(self, newer: "RouteSettings") -> list[str]:
         """The settings that differ in `newer`, and that a running router does not take up."""

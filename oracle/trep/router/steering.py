@@ -2,8 +2,10 @@
 
 import asyncio
 import logging
+import threading
 import time
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from trep.checks.reloading import Reloader
@@ -12,6 +14,7 @@ from trep.checks.settings import Plan
 from trep.errors import TrepError
 from trep.node.roster import listed
 from trep.router.breaker import Breaker
+from trep.router.child import BalancerProcess
 from trep.router.config_file import ConfigFile, configuration
 from trep.router.options import RouteSettings
 from trep.router.routing import Outlook, Routing, routing
@@ -39,13 +42,22 @@ class Steering:
         self.failure: BaseException | None = None
         self._settings, self._tables, self._monitor = settings, tables, monitor
         self._file = ConfigFile(settings.out, settings.reload) if settings.out else None
+        self._child = BalancerProcess(settings) if settings.start else None
+        self._is_child_stale = False
         self._breaker, self._news, self._has_played = Breaker(), asyncio.Event(), False
         self._inputs: tuple[object, ...] = ()
-        self._text = ""
+        self._text, self._turn = "", threading.Lock()
         self._reload_at, self._backoff = 0.0, _RELOAD_GAP
 
-    def running(self) -> AbstractContextManager[None]:
-        return running_in_thread(self._run())
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        try:
+            with running_in_thread(self._run()):
+                yield
+        finally:
+            if self._child:
+                with self._turn:  # A worker thread may still be starting it.
+                    self._child.close()
 
     async def _run(self) -> None:
         try:
@@ -91,6 +103,8 @@ class Steering:
             # It waits for its first round, so that a restart does not put a dead server back.
             if self.outlook and (self._has_played or not has_check):
                 await asyncio.to_thread(self._steer, self.outlook, plan, self._breaker.out)
+            if time.monotonic() >= self._reload_at:
+                await asyncio.to_thread(self._reload)
 
     def _steer(self, outlook: Outlook, plan: Plan | None, out: frozenset[str]) -> None:
         """After a fault the balancer keeps its last configuration, and the next look tries again."""
@@ -101,19 +115,26 @@ class Steering:
                     self._text = configuration(self._settings, plan, outlook, routed)
                 self._inputs = inputs
                 self._publish(routed)
-            if self._file:
-                self._file.write(self._text)
+            if self._file and self._file.write(self._text):
+                self._is_child_stale = True
         except (TrepError, OSError) as error:
             cause = f"Cannot write {error.filename} ({error.strerror})." if isinstance(error, OSError) else str(error)
             self._monitor.set_problem("routing", cause)
             return
         self._monitor.set_problem("routing", None)
-        if self._file and self._file.needs_reload and time.monotonic() >= self._reload_at:
-            self._reload(self._file)
 
-    def _reload(self, file: ConfigFile) -> None:
+    def _reload(self) -> None:
+        """If the balancer has yet to read the file. One that is the router's child may have to be started."""
+        file, child = self._file, self._child
         try:
-            file.reload()
+            if child and (self._is_child_stale or not child.is_running) and child.can_start:
+                with self._turn:
+                    child.reload()
+                self._is_child_stale = False
+            elif file and file.needs_reload and not self._monitor.problems.get("routing"):
+                file.reload()
+            else:
+                return
         except (TrepError, OSError) as error:
             self._monitor.values["reload_failures"] += 1
             self._monitor.set_problem("reload", f"{error} It will be tried again.")

@@ -21,6 +21,7 @@ def route(
     settings_from: SettingsFrom[RouteSettings],
     config: Config = None,
     watch: Annotated[bool, Option("--watch", help="Keep running, and take out servers that fail the check.")] = False,
+    start: Annotated[bool, Option("--start", help="Watch, and run the balancer too.")] = False,
     as_json: Json = False,
 ) -> None:
     """Show which servers to use now, or write a load balancer's configuration. A probe's file will do for --config.
@@ -30,11 +31,11 @@ def route(
 
     def read() -> RouteSettings:
         settings = settings_from(config)
-        return replace(settings, watch=watch or settings.watch)
+        return replace(settings, watch=watch or settings.watch, start=start or settings.start)
 
     settings = read()
     settings.require_consistent()
-    if settings.watch:
+    if settings.watch or settings.start:
         from trep.router.daemon import RouterDaemon
 
         daemon = RouterDaemon(settings)
