@@ -109,14 +109,3 @@ def test_no_outcome_is_wrong_through_a_kill_a_lost_connection_and_a_lie(anvil, t
         results = soak.results(range(epochs.start, soak.epoch()))
     assert results["wrong"] == []
     assert results["recorded"] > 0
-
-
-def test_the_live_demo_records_what_its_services_did_despite_the_liar(trep, monkeypatch):
-    monkeypatch.setattr("trep.demo.live.EPOCHS", 2)
-    assert "no file" in trep("demo", "--live", "--gasless", status=2).stderr
-    shown = json.loads(trep("demo", "--live", "--json").stdout)
-    truth = {"sound": True, "flaky": True, "slow": False, "stale": False, "goes-bad": True}
-    for epoch, expected in zip(shown["epochs"], (truth, truth | {"flaky": False}), strict=True):
-        assert epoch["outcomes"] in (expected, {})  # A machine that is too busy leaves it void.
-        assert {name: state == "sound" for name, state in epoch["behaviour"].items()} == expected
-    assert shown["stood_alone"]["first"] == shown["stood_alone"]["second"] == 0

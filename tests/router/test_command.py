@@ -168,7 +168,7 @@ def test_with_start_it_runs_reloads_restarts_and_stops_the_balancer(shared, prov
 
     try:
         wait_for(lambda: router.said("Reloaded"))
-        s1.head = 900
+        s1.status = 400
         wait_for(is_only_s2, pause=0.3)
         os.kill(router.said("Started")[0]["pid"], signal.SIGKILL)
         wait_for(lambda: len(router.said("Started")) == 2)

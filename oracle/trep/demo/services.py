@@ -17,9 +17,14 @@ from trep.service.settings import LOOPBACK
 
 State = Literal["sound", "flaky", "slow", "stale", "broken"]
 
-_SLOW_SECONDS = 5
-_STALE_BLOCKS = 100
+_SLOW_SECONDS = 600  # Longer than any client waits.
+_STALE_BLOCKS = 1_000
 _FLAKY_FAILURES = 0.8
+
+
+def is_stale(head: int) -> bool:
+    """A sound node's head is the time of day."""
+    return time.time() - head > _STALE_BLOCKS / 2
 
 
 @contextmanager

@@ -4,7 +4,6 @@ import json
 import logging
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from dataclasses import asdict
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -30,7 +29,7 @@ def show_live(
 ) -> None:
     """With a `port` it serves the page from the start, and plays on until it is stopped."""
     from trep.chain.dev.devnet import local_chain
-    from trep.demo.live import EPOCH_SECONDS, EPOCHS, SERVICES, Live
+    from trep.demo.live import EPOCHS, SERVICES, Live
     from trep.files.writing import require_writable, write_text
 
     if out:
@@ -53,18 +52,18 @@ def show_live(
         stack.enter_context(live.running())
 
         note("Five services are measured by three reporters, one of whom lies, and by three users.")
-        note(f"Nobody is given an outcome or a vector. {EPOCHS} epochs of {EPOCH_SECONDS} seconds follow.")
+        note(f"Nobody is given an outcome or a vector. Requests go by the router's weights. {EPOCHS} epochs follow.")
         if not as_json:
-            say("What each service did, its recorded outcome, and its reputation")
+            say("What each service did, its outcome and its reputation; below, the requests it got")
             say("epoch" + "".join(f"{name:>{_WIDTH}}" for name in SERVICES))
         epochs, played = live.epochs(), []
         for each in islice(epochs, EPOCHS):
             played.append(each)
             if not as_json:
-                say(_line(each))
-        if out and (last := next((each.epoch for each in reversed(played) if each.outcomes), None)):
+                _show_epoch(each)
+        if out:
             with live.session.following() as follower:
-                write_text(out / "tree.json", json.dumps(follower.ledger(last).tree.dump()) + "\n")
+                write_text(out / "tree.json", json.dumps(follower.ledger(played[-1].epoch).tree.dump()) + "\n")
         _conclude(live, played, page, as_json)
         if page:
             with suppress(KeyboardInterrupt):
@@ -72,28 +71,38 @@ def show_live(
                     pass
 
 
-def _line(played: "LiveEpoch") -> str:
-    marks = {
-        name: f"{'✓' if outcome else '✗'} {played.reputation[name]:3.0%}" for name, outcome in played.outcomes.items()
-    }
-    cells = (f"{state} {marks.get(name, ' void')}" for name, state in played.behaviour.items())
-    return f"{played.epoch:>5}" + "".join(f"{cell:>{_WIDTH}}" for cell in cells)
+def _show_epoch(played: "LiveEpoch") -> None:
+    sent, failed = played.routed.sent, played.routed.failed
+    states = (
+        f"{state} {'✓' if played.outcomes[name] else '✗'} {played.reputation[name]:3.0%}"
+        for name, state in played.behaviour.items()
+    )
+    requests = (f"{sent[name] or '-'}" + f", {failed[name]} failed" * bool(failed[name]) for name in played.behaviour)
+    for label, cells in (played.epoch, states), ("", requests):
+        say(f"{label:>5}" + "".join(f"{cell:>{_WIDTH}}" for cell in cells))
 
 
 def _conclude(live: "Live", played: list["LiveEpoch"], page: dict[str, str], as_json: bool) -> None:
     panel, names = live.client.status().panel, {address: name for name, address in live.addresses.items()}
     assert panel
+    ways = {"routed": [each.routed for each in played], "even": [each.even for each in played]}
+    totals = {
+        way: {"sent": sum(each.sent.total() for each in own), "failed": sum(each.failed.total() for each in own)}
+        for way, own in ways.items()
+    }
     if as_json:
-        reputation = next((each.reputation for each in reversed(played) if each.outcomes), {})
+        epochs = [vars(each) | {"routed": vars(each.routed), "even": vars(each.even)} for each in played]
         alone = {names[member.address]: member.stood_alone for member in panel.members}
-        fields = {"reputation": reputation, "epochs": list(map(asdict, played)), "stood_alone": alone}
+        fields = {"reputation": played[-1].reputation, "epochs": epochs, "stood_alone": alone, "requests": totals}
         show_json(fields | {"addresses": live.addresses} | page)
         return
     right = [outcome == (each.behaviour[name] == "sound") for each in played for name, outcome in each.outcomes.items()]
-    rows = [(names[member.address], member.votes, member.stood_alone) for member in panel.members]
-    caption = (
-        f"{sum(right)} of the {len(right)} recorded outcomes are what the services did. "
-        "Reputation follows two epochs behind: users judge an epoch, endorse in the next, and that counts in the third."
-    )
+    votes = [(names[member.address], member.votes, member.stood_alone) for member in panel.members]
+    caption = f"{sum(right)} of the {len(right)} recorded outcomes are what the services did."
     say("")
-    show_table("The panel", ["reporter", ">votes", ">stood alone"], rows, caption)
+    show_table("The panel", ["reporter", ">votes", ">stood alone"], votes, caption)
+    labels = {"routed": "the router's weights", "even": "an even split"}
+    rows = [(labels[way], *total.values(), f"{total['failed'] / total['sent']:.1%}") for way, total in totals.items()]
+    caption = "None was retried. A request fails on an error, a time-out or an old block."
+    say("")
+    show_table("The requests", ["sent by", ">requests", ">failed", ">share"], rows, caption)
