@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from asyncio.subprocess import Process
 
-# The URL of an endpoint or a relayer often holds an API key.
-_secrets = {"TREP_PRIVATE_KEY", "TREP_PASSWORD", "TREP_PASSWORD_FILE", "TREP_RPC", "TREP_RELAYER"}
+# The URL of an endpoint, a relayer or a receiver of notices often holds an API key.
+_secrets = {"TREP_PRIVATE_KEY", "TREP_PASSWORD", "TREP_PASSWORD_FILE", "TREP_RPC", "TREP_RELAYER", "TREP_NOTIFY"}
 
 
 def withhold(variable: str) -> None:

@@ -67,7 +67,7 @@ AUDIENCES = {
     ),
     "operators": (
         "For a network's operators",
-        ["deploy", "fund", "register", "report", "probe", "route", "role", "oracle", "relay"],
+        ["run", "deploy", "fund", "register", "report", "probe", "route", "role", "oracle", "relay"],
     ),
     "checkers": ("For anyone who checks", ["verify", "evidence", "statement", "serve", "export", "import_", "doctor"]),
     "builders": ("For builders", ["abi"]),

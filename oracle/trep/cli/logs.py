@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
@@ -12,13 +12,14 @@ log = logging.getLogger("trep")
 
 
 class _Lines(logging.Formatter):
-    def __init__(self, as_json: bool) -> None:
+    def __init__(self, as_json: bool, roles: Collection[str]) -> None:
         super().__init__()
-        self._as_json = as_json
+        self._as_json, self._roles = as_json, roles
 
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="seconds")
-        fields = dict(getattr(record, "fields", {}))
+        fields = {"role": record.threadName} if record.threadName in self._roles else {}
+        fields |= getattr(record, "fields", {})
         if record.exc_info:
             fields["traceback"] = self.formatException(record.exc_info)
         if self._as_json:
@@ -30,9 +31,10 @@ class _Lines(logging.Formatter):
 
 
 @contextmanager
-def logging_to_stderr(as_json: bool, level: int = logging.INFO) -> Iterator[None]:
+def logging_to_stderr(as_json: bool, level: int = logging.INFO, roles: Collection[str] = ()) -> Iterator[None]:
+    """A line from a thread that is named after one of the `roles` has that as a field."""
     handler = logging.StreamHandler()
-    handler.setFormatter(_Lines(as_json))
+    handler.setFormatter(_Lines(as_json, roles))
     log.addHandler(handler)
     log.setLevel(level)
     try:

@@ -10,7 +10,6 @@ from fastapi import APIRouter, Path, Response
 from trep.checks.reloading import Reloader
 from trep.client.session import Session, cached_store
 from trep.errors import InputError
-from trep.node.sync.follower import Follower
 from trep.probes.evidence import Evidence
 from trep.probes.measurer import Measurer
 from trep.probes.options import ProbeSettings
@@ -51,7 +50,7 @@ class ProbeDaemon(Daemon[ProbeSettings]):
         enter, self._needing_restart = self.resources.enter_context, list[str]()
         reloader = Reloader(self._load, lambda loaded: (self.settings.file, loaded.plan.table))
         evidence = enter(closing(Evidence(self.settings.database, self.deployment.identity)))
-        self._store = enter(closing(cached_store(self.deployment, "-probe")))
+        self.open_store(lambda: cached_store(self.deployment, "-probe"))
         self._measurer = Measurer(reloader.current, evidence, self.monitor, reloader)
         self.monitor.values["reporter_missed_votes"] = {}
         self.routes = _routes(evidence)
@@ -70,7 +69,7 @@ class ProbeDaemon(Daemon[ProbeSettings]):
         if (rounds := network.schedule.epoch_length / plan.every) < _FEW_ROUNDS:
             sentence = "An epoch has only about %.0f rounds, so this probe will often abstain; lower check.every."
             log.warning(sentence, rounds)
-        session = replace(session, follower=Follower(network, self._store))
+        session = replace(session, follower=self.follow(session))
         self._probe = Probe(session, self._measurer, as_user, self.settings.keep_days)
         self.interval = self._probe.pause(self.interval)
         sentence = f"Started as {sender.address}." if sender else "Started with no key, so it only measures."

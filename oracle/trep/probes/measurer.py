@@ -7,6 +7,7 @@ from collections import Counter
 from contextlib import AbstractContextManager
 from random import SystemRandom
 
+from trep.checks.outages import Outages
 from trep.checks.reloading import Reloader
 from trep.checks.rounds import Round, play, running_in_thread
 from trep.checks.settings import Plan
@@ -40,6 +41,7 @@ class Measurer:
         self._asked, self._passed = Counter[str](), Counter[str]()
         self._lost_in_a_row = self._unreferenced_in_a_row = 0
         self._newest = 0.0
+        self._outages = Outages(monitor)
         none = {(("server", id),): 0 for id in settings.plan.servers}
         monitor.values.update(rounds_asked=none, rounds_passed=none, server_up={}, server_latency_seconds={})
 
@@ -93,6 +95,7 @@ class Measurer:
         finally:
             self._playing.remove(started)
         self._count(played)
+        self._outages.count(plan, played)
         if not played.fault and started > self._newest:  # A long round may end after a later one.
             self._newest = started
             self._show_states(plan, played)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from trep.service.settings import Help, SigningSettings
 from trep.service.validation import FILE, FLAG, TEXTS, number
@@ -13,6 +13,8 @@ KEEP_DAYS = 90
 @dataclass(frozen=True, kw_only=True)
 class ProbeSettings(SigningSettings):
     """`as_user` is what `--endorse` sets: `endorse` itself is the table that says how."""
+
+    table: ClassVar[str] = "probe"
 
     db: Annotated[Path | None, FILE, Help("FILE", "The rounds; by default, beside --config.")] = None
     keep_days: Annotated[float, number(0), Help("DAYS", "How long to keep rounds and summaries.")] = KEEP_DAYS

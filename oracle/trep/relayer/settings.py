@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from trep.relayer.limits import Limits
 from trep.service.settings import Help, Interval, ReplaceAfter, SigningSettings
@@ -11,6 +11,8 @@ from trep.service.validation import FILE, number
 
 @dataclass(frozen=True, kw_only=True)
 class RelayerSettings(SigningSettings):
+    table: ClassVar[str] = "relayer"
+
     port: Annotated[
         int | None,
         number(0, 65_535, whole=True),

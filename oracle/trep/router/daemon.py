@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable
-from contextlib import closing
 
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse
@@ -10,7 +9,6 @@ from fastapi.responses import JSONResponse
 from trep.checks.reloading import Reloader
 from trep.client.session import Session, cached_store
 from trep.errors import TrepError
-from trep.node.sync.follower import Follower
 from trep.router.config_file import plan_of
 from trep.router.options import RouteSettings
 from trep.router.routing import Outlook
@@ -44,15 +42,15 @@ class RouterDaemon(Daemon[RouteSettings]):
         self._seen: object = None
         tables = Reloader(self._load, lambda now: (self.settings.file, now.plan.table if now.plan else None))
         self.steering = Steering(self.settings, tables, self.monitor)
-        self._store = self.resources.enter_context(closing(cached_store(self.deployment, "-route")))
-        self._cursor = self._store.cursor
+        self.open_store(lambda: cached_store(self.deployment, "-route"))
         self.monitor.values.update({name: {} for name in GAUGES})
         self.routes = APIRouter()
         self.routes.add_api_route("/route", self._answer)
         self.resources.enter_context(self.steering.running())
 
     def start(self, session: Session) -> None:
-        self._follower = Follower(session.network, self._store, progress=session.progress)
+        self._follower = self.follow(session)
+        self._cursor = self._follower.store.cursor
         self.interval = min(self.interval, session.network.schedule.epoch_length / 8)
         has_check = self.settings.check is not None
         self.announce("Routing." if has_check else "Routing by the chain alone, since the settings have no [check].")
@@ -60,7 +58,7 @@ class RouterDaemon(Daemon[RouteSettings]):
     def step(self) -> None:
         if failure := self.steering.failure:
             raise failure if isinstance(failure, TrepError) else TrepError(f"Routing stopped: {failure!r}.")
-        follower, store, network = self._follower, self._store, self.session.network
+        follower, store, network = self._follower, self._follower.store, self.session.network
         network.rpc.survey()
         follower.sync(played=network.game.last_played())
         seen = network.epoch(), follower.indexer.reorgs, follower.mismatches, store.last_doubt()

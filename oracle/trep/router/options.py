@@ -3,13 +3,23 @@
 import ipaddress
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from trep.errors import Malformed
 from trep.service.settings import DaemonSettings, Help, OwnPort
 from trep.service.validation import FILE, FLAG, TEXTS, Rule, number, scalar, text
 
-PROBE_ONLY = ("keystore", "wallet", "max_fee", "replace_after", "db", "keep_days", "as_user", "endorse")
+PROBE_ONLY = (
+    "keystore",
+    "password_file",
+    "wallet",
+    "max_fee",
+    "replace_after",
+    "db",
+    "keep_days",
+    "as_user",
+    "endorse",
+)
 """The settings of a probe's file that mean nothing to the router."""
 
 _OWN = ("format", "listen", "out", "watch", "start", "reload", "provider_timeout")
@@ -29,6 +39,8 @@ def _listen(raw: Any, _: Path) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class RouteSettings(DaemonSettings):
+    table: ClassVar[str] = "route"
+
     format: Annotated[
         str | None,
         text("haproxy|nginx", "haproxy or nginx"),

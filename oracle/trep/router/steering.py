@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
+from trep.checks.outages import Outages
 from trep.checks.reloading import Reloader
 from trep.checks.rounds import play, running_in_thread
 from trep.checks.settings import Plan
@@ -45,6 +46,7 @@ class Steering:
         self._child = BalancerProcess(settings) if settings.start else None
         self._is_child_stale = False
         self._breaker, self._news, self._has_played = Breaker(), asyncio.Event(), False
+        self._outages = Outages(monitor)
         self._inputs: tuple[object, ...] = ()
         self._text, self._turn = "", threading.Lock()
         self._reload_at, self._backoff = 0.0, _RELOAD_GAP
@@ -78,6 +80,7 @@ class Steering:
         played = await play(plan)
         if plan == self._tables.current.plan:
             self._breaker.count(played)
+            self._outages.count(plan, played)
             self._has_played = True
             self._monitor.values["rounds"] += 1
             self._news.set()

@@ -16,24 +16,34 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cached_property, partial
+from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Self
 
 from trep.chain.deployment import Deployment
 from trep.chain.errors import ChainError
+from trep.chain.keys.keystores import read_password
 from trep.chain.keys.wallets import Wallet, development_wallet, wallet_from_key, wallet_from_keystore
 from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
 from trep.chain.rpc.impatient import REQUEST_SECONDS, ImpatientRpc
+from trep.chain.rpc.pool import PooledRpc, RpcPool
 from trep.chain.transactions.sender import Sender
+from trep.client.operator.inputs import own_follower
 from trep.client.session import Session, endpoints
 from trep.errors import InputError, TrepError
+from trep.home import home
 from trep.node.sqlite.errors import StorageError
+from trep.node.storage.store import Store
+from trep.node.sync.follower import Follower
+from trep.node.sync.shared import SharedEvents, SharedFollower
 from trep.progress import Progress, silent
 from trep.service import voids
 from trep.service.funds import FundWatch
 from trep.service.monitor import Monitor
+from trep.service.notices.notifier import Notifier
+from trep.service.notices.watches import KeyWatch, PanelWatch
 from trep.service.settings import AnySettings, SigningSettings
 
 if TYPE_CHECKING:
@@ -45,6 +55,7 @@ WALLET_COUNTERS = {"gas_used": "Gas that this process has used."}
 WALLET_GAUGES = {"balance_wei": "What this process's wallet has for gas."}
 
 _STOP_SECONDS = 5
+_OLDEST_READ = 6  # Half of one of Ethereum's blocks.
 
 log = logging.getLogger(__name__)
 
@@ -63,6 +74,8 @@ class Daemon(ABC, Generic[AnySettings]):
     `interval` is the time between passes, which `start` may shorten. What is entered into `resources` is closed with
     the daemon. `open` may set `routes`, which are served beside /health and /metrics. A public service has a
     `public_name`, and its `start` sets `app` to a whole application.
+
+    `trep run` sets `pool`, `events` and `notifier` before it opens a daemon, which then shares them with the others.
     """
 
     role: ClassVar[str]
@@ -80,6 +93,9 @@ class Daemon(ABC, Generic[AnySettings]):
     """Whether the loop picks the endpoint with the highest block for it. A follower does that for itself."""
 
     session: Session
+    pool: RpcPool | None = None
+    events: SharedEvents | None = None
+    notifier: Notifier | None = None
 
     def __init__(self, settings: AnySettings, deployment: Deployment | None = None) -> None:
         self.settings = settings
@@ -116,6 +132,10 @@ class Daemon(ABC, Generic[AnySettings]):
 
     def __enter__(self) -> Self:
         with self.resources:
+            if self.settings.notify and not self.notifier:
+                notifier = Notifier(self.settings.notify, self._notices_file())
+                notifier.watch(self.role, self.monitor)
+                self.resources.enter_context(notifier.running())
             self.open()
             self.resources = self.resources.pop_all()
         return self
@@ -123,10 +143,31 @@ class Daemon(ABC, Generic[AnySettings]):
     def __exit__(self, *_: object) -> None:
         self.resources.close()
 
+    def open_store(self, store: Callable[[], Store]) -> None:
+        """Opens a copy of the events for `follow`, unless the daemon shares one."""
+        if not self.events:
+            self._own_store = self.resources.enter_context(closing(store()))
+
+    def follow(self, session: Session, confirmations: int | None = 0, inputs: Path | None = None) -> Follower:
+        if self.events:
+            return SharedFollower(self.events, session.network, confirmations)
+        return own_follower(session.network, self._own_store, confirmations, session.progress, inputs)
+
+    def unlock(self, open_keystore: Callable[[str], Wallet] | None = None) -> None:
+        """Opens its key now, so that a password is asked for in the caller's thread, and a wrong one shows at once."""
+        settings = self.settings
+        if open_keystore and isinstance(settings, SigningSettings) and settings.keystore and settings.wallet is None:
+            self._key = open_keystore(settings.keystore)
+        self._key  # noqa: B018
+
     def connect(self, progress: Progress = silent) -> Session:
         """A session on the endpoints of its settings, with their key."""
         settings = self.settings
-        network = Network(Rpc(endpoints(settings.rpc, self.deployment), settings.timeout), self.deployment)
+        urls, timeout = endpoints(settings.rpc, self.deployment), settings.timeout
+        rpc = (
+            PooledRpc(self.pool, urls, timeout, lambda: oldest_read(self.interval)) if self.pool else Rpc(urls, timeout)
+        )
+        network = Network(rpc, self.deployment)
         if not isinstance(settings, SigningSettings):
             return Session(network, progress=progress)
         cap, key = settings.max_fee_wei, self._key
@@ -144,11 +185,17 @@ class Daemon(ABC, Generic[AnySettings]):
         self.session = session
         self._voids = voids.Voids(session.network, self.monitor)
         self._fund = FundWatch(session.network, self.monitor)
+        self._panel, self._key_watch = PanelWatch(session.network, self.monitor), KeyWatch(self.monitor)
         try:
             self.start(session)
         except BaseException:
             del self.session
             raise
+
+    def detach(self) -> None:
+        """After it has closed, so that it can be opened and run again."""
+        self.app = None
+        vars(self).pop("session", None)
 
     def run_pass(self) -> None:
         """One step, with the checks and the metrics that every daemon has."""
@@ -158,12 +205,17 @@ class Daemon(ABC, Generic[AnySettings]):
                 rpc.survey()
             if self.watches_outcomes:
                 self._voids.look()  # First, since a step that fails may be why the outcomes are late.
-            self.step()
+            try:
+                self.step()
+            except ChainError:
+                with suppress(ChainError):  # An empty key may be why it failed.
+                    self._watch_key()
+                raise
             if self.watches_fund and self.deployment.funded:
                 self._fund.look()
-            if sender := self.session.signer:
-                values["gas_used"] = sender.gas_used
-                values["balance_wei"] = rpc.quantity("eth_getBalance", sender.address, "latest")
+            self._watch_key()
+            if self.watches_outcomes and self._is_heard:
+                self._panel.look()
         finally:
             values["rpc_failures"] = rpc.failures
             if self._impatient:
@@ -172,15 +224,21 @@ class Daemon(ABC, Generic[AnySettings]):
         values.update(epoch=reached.epoch, pass_seconds=time.monotonic() - began)
         self.monitor.succeeded(reached.block, reached.chain_time)
 
-    def run(self, started: Callable[[], object] = lambda: None, progress: Progress = silent) -> None:
-        """Makes passes until `stop`. It calls `started` once the chain has answered and `start` has returned."""
+    def run(
+        self,
+        started: Callable[[], object] = lambda: None,
+        progress: Progress = silent,
+        passed: Callable[[], object] = lambda: None,
+    ) -> None:
+        """Makes passes until `stop`. It calls `started` once `start` has returned, and `passed` after each pass."""
         if not hasattr(self, "session"):
-            self._key  # noqa: B018  A wrong password must not wait for the chain.
+            self.unlock()
             self._retry(lambda: self.attach(self.connect(progress)))
         if not self._stopping.is_set():
             started()
         while not self._stopping.is_set():
             self._retry(self.run_pass)
+            passed()
             self._pause()
 
     def stop(self) -> None:
@@ -198,7 +256,7 @@ class Daemon(ABC, Generic[AnySettings]):
                 self.stop()
 
         if not hasattr(self, "session"):
-            self._key  # noqa: B018  A password is asked for in the caller's thread.
+            self.unlock()
         thread = threading.Thread(target=run, name=self.role, daemon=True)
         thread.start()
         try:
@@ -217,12 +275,30 @@ class Daemon(ABC, Generic[AnySettings]):
         labels = [endpoint.label for endpoint in self.session.network.rpc.endpoints]
         log.info("%s", sentence, extra={"fields": fields | {"endpoints": labels}})
 
+    @property
+    def _is_heard(self) -> bool:
+        """Whether an alert would reach anyone. If not, the calls that only alerts need are saved."""
+        return bool(self.notifier or self.settings.notify or self.settings.port is not None)
+
+    def _watch_key(self) -> None:
+        if sender := self.session.signer:
+            balance = sender.rpc.quantity("eth_getBalance", sender.address, "latest")
+            self.monitor.values.update(gas_used=sender.gas_used, balance_wei=balance)
+            if self._is_heard:
+                self._key_watch.look(sender, balance, self.role)
+
+    def _notices_file(self) -> Path:
+        """Beside its database if it has one, since that place can be written, and is this daemon's alone."""
+        if db := getattr(self.settings, "db", None):
+            return Path(f"{db}.notices.json")
+        return home() / "notices" / f"{self.deployment.identity}-{self.role}.json"
+
     @cached_property
     def _key(self) -> Wallet | int | None:
         """The unlocked wallet, or the number of a development one, which is handed out only on a development chain."""
         if not isinstance(settings := self.settings, SigningSettings):
             return None
-        key = own_wallet(settings.keystore) if settings.wallet is None else settings.wallet
+        key = own_wallet(settings.keystore, settings.password_file) if settings.wallet is None else settings.wallet
         if key is None and self.needs_key:
             raise InputError(NEEDS_WALLET)
         return key
@@ -249,9 +325,14 @@ class Daemon(ABC, Generic[AnySettings]):
         self._stopping.wait(min(self.interval, threading.TIMEOUT_MAX))
 
 
-def own_wallet(keystore: str | None) -> Wallet | None:
+def oldest_read(interval: float) -> float:
+    """How many seconds old a shared read may be, for a daemon with this long between its passes."""
+    return min(2 * interval, _OLDEST_READ)
+
+
+def own_wallet(keystore: str | None, password_file: Path | None = None) -> Wallet | None:
     """The keystore's wallet, or else that of the key in the environment."""
     if keystore:
-        return wallet_from_keystore(keystore)
+        return wallet_from_keystore(keystore, partial(read_password, password_file))
     key = os.environ.get("TREP_PRIVATE_KEY")
     return wallet_from_key(key) if key else None

@@ -7,6 +7,7 @@ from functools import lru_cache
 from trep.chain.errors import Reverted
 from trep.chain.network import Network
 from trep.service.monitor import Monitor
+from trep.service.notices.kinds import AlertKind
 from trep.views.fund import read_fund
 
 GAUGES = {
@@ -39,6 +40,7 @@ class FundWatch:
             if warning not in self._warned:
                 log.warning("%s", warning)
         self._warned = warnings
+        self._monitor.alert_if(AlertKind.FUND, " ".join(warnings))
 
     def _measure(self) -> list[str]:
         network, monitor = self._network, self._monitor

@@ -2,12 +2,15 @@
 
 import logging
 import math
+import threading
 import time
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import Any, NamedTuple
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
+
+from trep.service.notices.kinds import AlertKind
 
 _FAILURES_ALLOWED = 2
 
@@ -21,9 +24,27 @@ _GAUGES = {
     "block": "The last block read.",
     "epoch": "The chain's current epoch.",
     "pass_seconds": "How long the last pass took.",
+    "alert": "1 for each condition that holds and that people are told of, by kind and subject.",
 }
 
 log = logging.getLogger(__name__)
+
+
+class Finding(NamedTuple):
+    """All that a daemon knows of one kind of condition. `holding` has a sentence for each subject of which it holds.
+
+    It has ended for every other subject, except the `undecided`, which None makes all but those named as `ended`.
+    """
+
+    kind: AlertKind
+    holding: Mapping[str, str]
+    undecided: Collection[str] | None = ()
+    ended: Collection[str] = ()
+
+    def has_ended(self, subject: str) -> bool:
+        if self.undecided is None:
+            return subject in self.ended
+        return subject not in self.holding and subject not in self.undecided
 
 
 class Monitor:
@@ -34,13 +55,18 @@ class Monitor:
 
     `problems` maps the name of a condition to a sentence while it holds, and to None otherwise. Any one fails /health.
     So does a gap of more than `max_gap` seconds since the last pass that finished.
+
+    What is wrong with the game, and not with the daemon, goes to `alert`, and does not fail /health.
     """
 
     def __init__(
         self, max_lag: float, counters: Mapping[str, str] | None = None, gauges: Mapping[str, str] | None = None
     ) -> None:
         self.counters, self.gauges = {**_COUNTERS, **(counters or {})}, {**_GAUGES, **(gauges or {})}
-        self.values: dict[str, Any] = dict.fromkeys(self.counters | self.gauges, 0)
+        self.values: dict[str, Any] = dict.fromkeys(self.counters | self.gauges, 0) | {"alert": {}}
+        self.listener: Callable[[Finding], None] = lambda _: None
+        self._alerts: dict[AlertKind, set[str]] = {}
+        self._alerting = threading.Lock()
         self.problems: dict[str, str | None] = {}
         self.max_lag, self.max_gap = max_lag, math.inf
         self._advanced = self._finished = time.monotonic()
@@ -66,6 +92,25 @@ class Monitor:
         if sentence and sentence != self.problems.get(name):
             log.warning("%s", sentence)
         self.problems[name] = sentence or None
+
+    def alert(self, finding: Finding) -> None:
+        with self._alerting:
+            lasting = {each for each in self._alerts.get(finding.kind, ()) if not finding.has_ended(each)}
+            self._alerts[finding.kind] = lasting | set(finding.holding)
+            self.values["alert"] = {
+                (("kind", kind.label), ("subject", each)): 1 for kind in self._alerts for each in self._alerts[kind]
+            }
+        self.listener(finding)
+
+    def alert_if(self, kind: AlertKind, sentence: str | None) -> None:
+        """For a kind that has no subject."""
+        self.alert(Finding(kind, {"": sentence} if sentence else {}))
+
+    @property
+    def is_starting(self) -> bool:
+        """Whether it has yet to finish a pass, and may well still do so."""
+        is_overdue = time.monotonic() - self._finished > self.max_lag
+        return not (self.values["passes"] or is_overdue or self.problems.get("stopped"))
 
     def present_problems(self) -> dict[str, str]:
         """Every problem that holds now, by name: first those of the loop, then the daemon's own."""

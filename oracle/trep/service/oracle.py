@@ -2,17 +2,17 @@
 
 import logging
 import math
-from contextlib import closing
 
 from trep.chain.contracts.quorum import Quorum
 from trep.chain.events import block_of
 from trep.chain.report import Report
-from trep.client.operator.inputs import own_follower
 from trep.client.session import Session
 from trep.node.oracle.duty import EpochProgress
 from trep.node.oracle.oracle import Oracle
 from trep.node.storage.store import Store
 from trep.service.daemon import Daemon, Reached
+from trep.service.monitor import Finding
+from trep.service.notices.kinds import AlertKind
 from trep.service.settings import OracleSettings
 
 REPORT_COUNTERS = {
@@ -57,7 +57,7 @@ class OracleDaemon(Daemon[OracleSettings]):
 
     def open(self) -> None:
         path = self.settings.db or self.settings.deployment.with_suffix(".db")
-        self._store = self.resources.enter_context(closing(Store(self.deployment, path)))
+        self.open_store(lambda: Store(self.deployment, path))
         self._logged: dict[int, EpochProgress] = {}
 
     def start(self, session: Session) -> None:
@@ -65,8 +65,7 @@ class OracleDaemon(Daemon[OracleSettings]):
         arbiter = network.arbiter  # Under a referee, anyone may propose.
         if sender and isinstance(arbiter, Quorum) and sender.address not in arbiter.oracles():
             log.warning("%s is not one of the oracles, so it cannot vote until it has a seat.", sender.address)
-        follower = own_follower(network, self._store, settings.confirmations, session.progress, settings.inputs)
-        self.oracle = Oracle(follower, sender)
+        self.oracle = Oracle(self.follow(session, settings.confirmations, settings.inputs), sender)
         self.announce(f"Started as {sender.address}." if sender else "Started with no key, as a dry run.")
 
     def step(self) -> None:
@@ -84,9 +83,18 @@ class OracleDaemon(Daemon[OracleSettings]):
         values["disputed_reports"] = states.count("disputed")
         values["unsettled_epochs"] = sum(state not in ("running", "final", "wrong") for state in states)
         values["last_final_epoch"] = self.oracle.last_final
+        self._alert(standings)
 
     def reached(self) -> Reached:
-        return super().reached()._replace(block=block_of(self._store.cursor))
+        return super().reached()._replace(block=block_of(self.oracle.follower.store.cursor))
+
+    def _alert(self, standings: list[EpochProgress]) -> None:
+        disputed = {str(each.report.epoch): _sentence(each) for each in standings if each.state == "disputed"}
+        self.monitor.alert(Finding(AlertKind.REPORT, disputed))
+        fought = (str(each.report.epoch) for each in standings if each.defended)
+        self.monitor.alert(Finding(AlertKind.DUEL, {epoch: disputed[epoch] for epoch in fought}))
+        if finals := [each for each in standings if each.state in ("final", "wrong")]:
+            self.monitor.alert_if(AlertKind.FINAL, _sentence(finals[-1]) if finals[-1].state == "wrong" else None)
 
     def _measure_locally(self) -> None:
         """Makes no call to the chain, so it works after a failed pass, when a duel's clock matters most."""
@@ -111,5 +119,12 @@ def report_fields(report: Report, state: str) -> dict[str, object]:
 def _log(standing: EpochProgress) -> None:
     report = standing.report
     fields = report_fields(report, standing.state)
-    case = {None: standing.state, True: "defended", False: "undefended"}[standing.defended]
-    log.log(_LEVELS.get(case, logging.INFO), _SENTENCES[case], report.epoch, extra={"fields": fields})
+    log.log(_LEVELS.get(_case(standing), logging.INFO), "%s", _sentence(standing), extra={"fields": fields})
+
+
+def _case(standing: EpochProgress) -> str:
+    return {None: standing.state, True: "defended", False: "undefended"}[standing.defended]
+
+
+def _sentence(standing: EpochProgress) -> str:
+    return _SENTENCES[_case(standing)] % standing.report.epoch

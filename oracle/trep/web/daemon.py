@@ -72,6 +72,8 @@ class PageDaemon(Daemon[PageSettings]):
             self.watcher.failing = True
 
     def _catch_up(self, session: Session) -> Follower:
+        if self.events:
+            return self.follow(session)
         if self._store is None:
             # Not the other commands' cache, which a server would keep locked for as long as it runs.
             db = self.settings.db

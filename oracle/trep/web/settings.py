@@ -1,7 +1,7 @@
 """The settings of `trep serve`."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from trep.service.settings import LOOPBACK, DaemonSettings, Database, Help, Inputs, Interval
 from trep.service.validation import TEXT, TEXTS, number
@@ -12,6 +12,8 @@ DEFAULT_PORT = 8000
 @dataclass(frozen=True, kw_only=True)
 class PageSettings(DaemonSettings):
     """`port` and `host` read no variable: one that is meant for an oracle's metrics must not publish the page."""
+
+    table: ClassVar[str] = "serve"
 
     interval: Interval = 3
     port: Annotated[

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -150,6 +150,10 @@ class Rpc:
         if self.simulator == "ganache":
             return max(latest.timestamp, clock + int(self.request("evm_increaseTime", 0)))
         return clock if clock > latest.timestamp + _IDLE_SECONDS else latest.timestamp
+
+    def sending(self, address: str) -> AbstractContextManager[None]:
+        """Held from the choice of an account's nonce until its transaction is mined. See `PooledRpc`."""
+        return nullcontext()
 
     def clock(self) -> float:
         return self.endpoints[self._current].clock()

@@ -68,14 +68,15 @@ class Sender:
         once: the earlier transaction's receipt is returned if it succeeded, and it is replaced if it is still waiting.
         `spare_gas` widens the margin, for a call whose cost depends much on what lands before it.
         """
-        block, delivery = self._begin(earlier, record)
-        if earlier and self._nonce(block) > earlier.nonce:
-            receipt = replace(delivery, nonce=earlier.nonce, sent=[*earlier.transactions]).outcome()
-            if receipt and receipt.succeeded:
-                return receipt
-        elif earlier and earlier.nonce <= self._nonce("pending"):  # After a gap in nonces, it would never be mined.
-            delivery = replace(delivery, nonce=earlier.nonce, sent=[*earlier.transactions])
-        return self._deliver(delivery, call, self._estimate(call, block), spare_gas)
+        with self.rpc.sending(self.address):
+            block, delivery = self._begin(earlier, record)
+            if earlier and self._nonce(block) > earlier.nonce:
+                receipt = replace(delivery, nonce=earlier.nonce, sent=[*earlier.transactions]).outcome()
+                if receipt and receipt.succeeded:
+                    return receipt
+            elif earlier and earlier.nonce <= self._nonce("pending"):  # After a gap, it would never be mined.
+                delivery = replace(delivery, nonce=earlier.nonce, sent=[*earlier.transactions])
+            return self._deliver(delivery, call, self._estimate(call, block), spare_gas)
 
     def send_batches(
         self, items: Sequence[Item], build: Callable[[Sequence[Item]], Call], most: int
@@ -116,10 +117,11 @@ class Sender:
         """None if the batch is too big. It may use half a block's gas, since a bigger one would wait long for room."""
         if len(call.data) > _BATCH_BYTES:
             return None
-        block, delivery = self._begin(None, None)
         try:
-            if (estimate := self._estimate(call, block)) <= min(block_gas_limit(self.rpc) // 2, _BATCH_GAS):
-                return self._deliver(delivery, call, estimate)
+            with self.rpc.sending(self.address):
+                block, delivery = self._begin(None, None)
+                if (estimate := self._estimate(call, block)) <= min(block_gas_limit(self.rpc) // 2, _BATCH_GAS):
+                    return self._deliver(delivery, call, estimate)
         except TooBig:
             pass
         except Reverted as error:

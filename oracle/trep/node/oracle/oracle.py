@@ -57,7 +57,7 @@ class Oracle:
         if isinstance(referee := network.arbiter, Referee):
             done = max(store.last_inputs().epoch, network.settlement.last_final())
             if any(referee.proposals(range(done + 1, network.game.last_played() + 1))):
-                Follower(network, store).sync()
+                self.follower.sync_to_latest()
 
     def _serve(self) -> list[EpochProgress]:
         last_final, current = self._network.settlement.last_final(), self._network.epoch()

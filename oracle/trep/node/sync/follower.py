@@ -78,6 +78,10 @@ class Follower:
                 raise
             self._sync(played)  # The store was damaged, and has gone back to what was sound.
 
+    def sync_to_latest(self) -> None:
+        """The same, up to the latest block, whatever its own depth."""
+        Follower(self.network, self.store).sync()
+
     def snapshot(self, epoch: int) -> Snapshot:
         """What counts in `epoch`. For the next epoch, that is everything recorded so far."""
         snapshot = self.store.snapshot(up_to=epoch)

@@ -3,12 +3,12 @@
 import asyncio
 import socket
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from fastapi import APIRouter, FastAPI, Response
-from fastapi.responses import PlainTextResponse
+from fastapi.responses import JSONResponse, PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCollector, generate_latest
 from pydantic import BaseModel
 from starlette.types import Receive, Scope, Send
@@ -45,9 +45,19 @@ def status_routes(daemons: Sequence[Daemon[Any]]) -> APIRouter:
     return router
 
 
-def status_app(daemons: Sequence[Daemon[Any]]) -> FastAPI:
-    """The status of these daemons, and any `routes` of theirs."""
+def status_app(daemons: Sequence[Daemon[Any]], notices: Callable[[], list[str]] | None = None) -> FastAPI:
+    """The status of these daemons, and any `routes` of theirs. With `notices`, /health also lists the open ones."""
     app = FastAPI(openapi_url=None)
+    if notices:
+        status = ProcessStatus({daemon.role: daemon.monitor for daemon in daemons})
+
+        @app.get("/health")
+        async def health() -> Response:
+            problem = status.problem()
+            return JSONResponse(
+                {"healthy": not problem, "problem": problem, "notices": notices()}, 503 if problem else 200
+            )
+
     for router in filter(None, [status_routes(daemons), *(daemon.routes for daemon in daemons)]):
         app.include_router(router)
 
