@@ -9,17 +9,7 @@ from trep.errors import Malformed
 from trep.service.settings import DaemonSettings, Help, OwnPort
 from trep.service.validation import FILE, FLAG, TEXTS, Rule, number, scalar, text
 
-PROBE_ONLY = (
-    "keystore",
-    "password_file",
-    "wallet",
-    "max_fee",
-    "replace_after",
-    "db",
-    "keep_days",
-    "as_user",
-    "endorse",
-)
+PROBE_ONLY = ("keystore", "wallet", "max_fee", "replace_after", "db", "keep_days", "as_user", "endorse")
 """The settings of a probe's file that mean nothing to the router."""
 
 _OWN = ("format", "listen", "out", "watch", "start", "reload", "provider_timeout")

@@ -60,8 +60,7 @@ class RunProcess:
         self._pool = RpcPool()
         self._notifiers: dict[tuple[str, ...], Notifier] = {}
         self._notifier_for(settings.shared.notify, "")
-        self._password = cache(read_password)
-        self._wallet = cache(lambda file, keystore: wallet_from_keystore(keystore, partial(self._password, file)))
+        self._wallet = cache(partial(wallet_from_keystore, password=cache(read_password)))  # It asks only once.
         self.daemons = [self._daemon(kind) for kind in _DAEMONS if kind.role in settings.roles]
 
     @contextmanager
@@ -108,7 +107,7 @@ class RunProcess:
         daemon.pool, daemon.notifier = self._pool, self._notifier_for(settings.notify, f".{role}")
         daemon.notifier.watch(role, daemon.monitor)
         try:
-            daemon.unlock(partial(self._wallet, getattr(settings, "password_file", None)))
+            daemon.unlock(self._wallet)
         except InputError as error:
             raise InputError(f"{path}, [{role}]: {str(error).replace('--', '')}") from None
         if isinstance(daemon, GuardianDaemon):

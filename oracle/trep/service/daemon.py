@@ -17,13 +17,12 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Self
 
 from trep.chain.deployment import Deployment
 from trep.chain.errors import ChainError
-from trep.chain.keys.keystores import read_password
 from trep.chain.keys.wallets import Wallet, development_wallet, wallet_from_key, wallet_from_keystore
 from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
@@ -298,7 +297,7 @@ class Daemon(ABC, Generic[AnySettings]):
         """The unlocked wallet, or the number of a development one, which is handed out only on a development chain."""
         if not isinstance(settings := self.settings, SigningSettings):
             return None
-        key = own_wallet(settings.keystore, settings.password_file) if settings.wallet is None else settings.wallet
+        key = own_wallet(settings.keystore) if settings.wallet is None else settings.wallet
         if key is None and self.needs_key:
             raise InputError(NEEDS_WALLET)
         return key
@@ -330,9 +329,9 @@ def oldest_read(interval: float) -> float:
     return min(2 * interval, _OLDEST_READ)
 
 
-def own_wallet(keystore: str | None, password_file: Path | None = None) -> Wallet | None:
+def own_wallet(keystore: str | None) -> Wallet | None:
     """The keystore's wallet, or else that of the key in the environment."""
     if keystore:
-        return wallet_from_keystore(keystore, partial(read_password, password_file))
+        return wallet_from_keystore(keystore)
     key = os.environ.get("TREP_PRIVATE_KEY")
     return wallet_from_key(key) if key else None

@@ -84,7 +84,6 @@ class SigningSettings(DaemonSettings):
     max_fee: Annotated[str, Rule("a number of gwei", _gwei), Help("GWEI", "The most to pay for gas.")] = "200"
     replace_after: ReplaceAfter = 90
     keystore: Annotated[str | None, Rule("a file's name or an account's, in quotes", _keystore)] = None
-    password_file: Annotated[Path | None, FILE] = None
     wallet: Annotated[int | None, number(0, whole=True)] = None
 
     @property

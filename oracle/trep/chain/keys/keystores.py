@@ -27,18 +27,18 @@ class _Damage(Exception):
     """The keystore is corrupt, whatever the password."""
 
 
-def read_password(named: Path | None = None) -> str:
-    """From TREP_PASSWORD, the file that TREP_PASSWORD_FILE names, the file that a setting has `named`, or a prompt."""
+def read_password() -> str:
+    """From TREP_PASSWORD, the file that TREP_PASSWORD_FILE names, or a prompt."""
     if (password := os.environ.get("TREP_PASSWORD")) is not None:
         return password
-    source = "TREP_PASSWORD_FILE" if os.environ.get("TREP_PASSWORD_FILE") else "password_file"
-    if file := os.environ.get("TREP_PASSWORD_FILE") or str(named or ""):
+    if file := os.environ.get("TREP_PASSWORD_FILE"):
         with suppress(InputError, UnicodeDecodeError):
             if "\0" not in (text := read_text(expanded(file))):
                 return text.rstrip("\r\n")
         # The variable's value is not shown, in case it is the password itself.
         raise InputError(
-            f"{source} must name a readable file that holds the password in UTF-8, or in UTF-16 with a byte-order mark."
+            "TREP_PASSWORD_FILE must name a readable file that holds the password in UTF-8, "
+            "or in UTF-16 with a byte-order mark."
         )
     if not sys.stdin.isatty():
         raise InputError("The keystore needs its password: set TREP_PASSWORD or TREP_PASSWORD_FILE.")
