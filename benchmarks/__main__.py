@@ -18,6 +18,7 @@ NAMES = (
     "backtest",
     "forecast",
     "gas",
+    "scoreboard",
     "probes",
 )
 

@@ -1,9 +1,12 @@
 """Compiles the contracts into the package. With --check, fails if the committed artifacts are stale.
 
-Any other arguments name the only contracts to compile.
+It also writes the sources into the package, and with --sources does nothing else. Any other arguments name the only
+contracts to compile.
 """
 
 import json
+import posixpath
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -13,6 +16,7 @@ import yaml  # type: ignore[import-untyped]
 
 ROOT = Path(__file__).resolve().parent.parent
 ARTIFACTS = ROOT / "oracle" / "trep" / "chain" / "artifacts"
+SOURCES = ARTIFACTS.parent / "sources.json"
 SOLC = next((ROOT / "tools" / "solc").iterdir())
 
 
@@ -47,11 +51,34 @@ def compile_artifacts(only: list[str]) -> dict[str, str]:
         f"{name}.json": json.dumps({"abi": built["abi"], "bytecode": built["evm"]["bytecode"]["object"]}) + "\n"
         for path, contracts in output.get("contracts", {}).items()
         for name, built in contracts.items()
-        if built["evm"]["bytecode"]["object"] and "/libraries/" not in path
+        if built["evm"]["bytecode"]["object"] and "/libraries/" not in path and "/examples/" not in path
     }
 
 
+def packaged_sources() -> str:
+    """The compiler's input with the libraries' files that it imports, so that it compiles anywhere."""
+    request = compiler_input()
+    sources, settings = request["sources"], request["settings"] | {"outputSelection": {"*": {"*": ["*"]}}}
+    remappings = dict(remapping.split("=") for remapping in settings["remappings"])
+    paths = list(sources)
+    for path in paths:
+        for name in re.findall(r'^import [^;]*?"([^"]+)"', sources[path]["content"], re.MULTILINE):
+            prefix = next((prefix for prefix in remappings if name.startswith(prefix)), None)
+            found = remappings[prefix] + name.removeprefix(prefix) if prefix else f"{posixpath.dirname(path)}/{name}"
+            if (found := posixpath.normpath(found)) not in sources:
+                sources[found] = {"content": (ROOT / found).read_text()}
+                paths.append(found)
+    # With each source on lines of its own, git can merge changes to different ones.
+    return json.dumps(request | {"sources": sources, "settings": settings}, indent=1, sort_keys=True) + "\n"
+
+
 def main() -> None:
+    if "--check" not in sys.argv:
+        SOURCES.write_text(packaged_sources())
+    elif SOURCES.read_text() != packaged_sources():
+        sys.exit(f"{SOURCES.name} is stale. Run `make artifacts`.")
+    if "--sources" in sys.argv:
+        return
     only = [word for word in sys.argv[1:] if word != "--check"]
     fresh = compile_artifacts(only)
     if unknown := [name for name in only if f"{name}.json" not in fresh]:

@@ -6,7 +6,8 @@ import pytest
 
 import trep as library
 from trep.chain.artifact import artifact
-from trep.chain.contracts.profiles import PROXY, PROXY_CODE, profiles_address, profiles_contract
+from trep.chain.contracts.create2 import PROXY, PROXY_CODE
+from trep.chain.contracts.profiles import profiles_address, profiles_contract
 from trep.chain.rpc.connection import Rpc
 from trep.chain.transactions.sender import Sender
 from trep.client.results import Profile

@@ -70,7 +70,7 @@ AUDIENCES = {
         ["run", "deploy", "fund", "register", "report", "probe", "route", "role", "oracle", "relay"],
     ),
     "checkers": ("For anyone who checks", ["verify", "evidence", "statement", "serve", "export", "import_", "doctor"]),
-    "builders": ("For builders", ["abi"]),
+    "builders": ("For builders", ["abi", "scoreboard"]),
     "por": ("For proof-of-reputation networks", ["bootstrap", "attest", "genesis", "committee"]),
     "researchers": ("For researchers", ["simulate"]),
 }

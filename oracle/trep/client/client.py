@@ -17,6 +17,7 @@ from trep.client.doctor.diagnosis import diagnose
 from trep.client.history.results import AccountHistory, GameHistory, PastEpoch
 from trep.client.operator import deploying, funding, inputs, members, panel, referee, relaying, roles, settling
 from trep.client.operator import outcomes as reporting
+from trep.client.operator.scoreboard import update_scoreboard
 from trep.client.session import Session, connect, endpoints, sender_of
 from trep.client.user import advising, claims, endorsing, profiles, staking
 from trep.errors import InputError
@@ -264,6 +265,10 @@ class Client:
     def settle(self, *, confirmations: int | None = None) -> list[results.Settled]:
         """One pass of the oracle, reading to the finalized block or to this depth. With no signer, a dry run."""
         return settling.settle(self._session, confirmations)
+
+    def scoreboard(self) -> results.ScoreboardState:
+        """Deploys the game's scoreboard if need be, and posts the outcomes that it lacks. With no signer, it reads."""
+        return update_scoreboard(self._session)
 
     def roles(self) -> results.Roles:
         return roles.roles(self._session.network)

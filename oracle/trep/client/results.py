@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from trep.views.history.delegates import Doubt
     from trep.views.panel import Ballot, Panel, Panelist
     from trep.views.profiles import Profile
+    from trep.views.scoreboard import ScoreboardState, TopServer
     from trep.views.servers import Server
     from trep.views.sleepers import BetterDelegate, FailingServer, MisplacedWeight
     from trep.views.status import Status
@@ -34,7 +35,7 @@ else:
 
     def _views():
         names = "accounts", "contests", "epochs", "explanation", "history.delegates", "panel", "profiles", "status"
-        modules = (import_module(f"trep.views.{name}") for name in (*names, "evidence", "sleepers"))
+        modules = (import_module(f"trep.views.{name}") for name in (*names, "evidence", "scoreboard", "sleepers"))
         return {name: kind for module in modules for name, kind in vars(module).items() if is_dataclass(kind)}
 
     def __getattr__(name):

@@ -8,7 +8,8 @@ from fastapi import APIRouter, Depends, HTTPException, Request
 from pydantic import BaseModel, Field
 
 from trep.chain.contracts.base import Call
-from trep.chain.contracts.profiles import PROXY, profiles_address
+from trep.chain.contracts.create2 import PROXY
+from trep.chain.contracts.profiles import profiles_address
 from trep.chain.dev.controls import skip_to
 from trep.chain.transactions.sender import Sender
 from trep.demo.rehearsal import Rehearsal

@@ -6,6 +6,7 @@ Servers are honest or corrupted independently, as in the paper, so the number of
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -30,6 +31,19 @@ def risk(probabilities: Iterable[float]) -> float:
 
 def honest_majority(probabilities: Iterable[float]) -> float:
     return 1 - risk(probabilities)
+
+
+def drawn_risk(tiers: Sequence[Sequence[float]], seatings: Sequence[tuple[Sequence[int], float]]) -> float:
+    """The risk of a committee that is yet to be drawn, evenly within each tier of probabilities.
+
+    `seatings` has each way that the seats may be shared among the tiers, with its chance.
+    """
+    honest = [_drawn_honest(tier, {seats[place] for seats, _ in seatings}) for place, tier in enumerate(tiers)]
+    total = 0.0
+    for seats, chance in seatings:
+        together = reduce(np.convolve, (by_seats[taken] for by_seats, taken in zip(honest, seats, strict=True)))
+        total += chance * float(together[: sum(seats) // 2 + 1].sum())
+    return min(total, 1.0)
 
 
 def smallest(probabilities: Mapping[str, float], target: float) -> list[str]:
@@ -77,6 +91,22 @@ def estimate(reputation: Sequence[float], correct: Sequence[int]) -> HonestyEsti
     # Use the observed variance if it is larger, as it is when failures are correlated.
     variance = max(float(chances @ (1 - chances)), float(np.var(correct, ddof=1)) if len(correct) > 1 else 0)
     return HonestyEstimate(shares, mean, math.sqrt(variance / len(correct)), len(correct))
+
+
+def _drawn_honest(probabilities: Sequence[float], sizes: set[int]) -> dict[int, Floats]:
+    """For each size, the distribution of the honest members of a random subset of that size."""
+    most = max(sizes)
+    honest = np.zeros((most + 1, most + 1))  # Row k is for k members, drawn from the servers seen so far.
+    honest[0, 0] = 1
+    for seen, probability in enumerate(probabilities, start=1):
+        # Rows below `low` cannot grow to a wanted size with the servers that remain.
+        low, high = max(min(sizes) - (len(probabilities) - seen), 1), min(seen, most) + 1
+        others = honest[low - 1 : high - 1, :high]
+        with_it = others * (1 - probability)
+        with_it[:, 1:] += others[:, :-1] * probability
+        is_member = np.arange(low, high)[:, None] / seen
+        honest[low:high, :high] = (1 - is_member) * honest[low:high, :high] + is_member * with_it
+    return {size: honest[size, : size + 1] for size in sizes}
 
 
 def _risks(probabilities: Iterable[float]) -> Iterator[float]:

@@ -1,4 +1,4 @@
-"""A lottery for committee seats, so that newcomers have a chance. It is this project's, not the one the paper cites.
+"""The simple lottery for committee seats, which `trep committee --lottery` runs without `--fair`.
 
 The probabilities above one half are cut into equal tiers. A server is exactly `factor` times likelier to be drawn than
 one a tier below. Everything is exact fractions and SHA-256, so anyone can repeat a draw from its public seed.
@@ -23,17 +23,8 @@ class Lottery:
     """
 
     def __init__(self, probabilities: Mapping[str, float], size: int, tiers: int, factor: float) -> None:
-        if not 1 <= tiers <= MAX_TIERS or not 1 <= factor < math.inf:
-            raise InputError(f"A lottery has from 1 to {MAX_TIERS} tiers, and a factor of at least 1.")
-        members: dict[int, list[str]] = {}
-        for server, probability in probabilities.items():
-            if probability > 0.5:
-                members.setdefault(math.floor((1 - _exact(probability)) * 2 * tiers) + 1, []).append(server)
-        if not members:
-            raise InputError("No server's probability is above one half, so the lottery has nobody to draw.")
-        self.tiers = dict(sorted(members.items()))
-
-        weights = {tier: _exact(factor) ** (min(members) - tier) for tier in self.tiers}
+        self.tiers = members = tiered(probabilities, tiers, factor)
+        weights = {tier: exact(factor) ** (min(members) - tier) for tier in self.tiers}
         total = sum(weight * len(members[tier]) for tier, weight in weights.items())
         # Beyond this the best tier would need a chance above 1, and capping it would break the factor.
         if not 1 <= size <= total:
@@ -54,7 +45,20 @@ class Lottery:
         return committee
 
 
-def _exact(number: float) -> Fraction:
+def tiered(probabilities: Mapping[str, float | Fraction], tiers: int, factor: float) -> dict[int, list[str]]:
+    """Checks a lottery's terms, and gives the servers of each tier that is not empty. Tier 1, the best, is first."""
+    if not 1 <= tiers <= MAX_TIERS or not 1 <= factor < math.inf:
+        raise InputError(f"A lottery has from 1 to {MAX_TIERS} tiers, and a factor of at least 1.")
+    members: dict[int, list[str]] = {}
+    for server, probability in probabilities.items():
+        if probability > 0.5:
+            members.setdefault(math.floor((1 - exact(probability)) * 2 * tiers) + 1, []).append(server)
+    if not members:
+        raise InputError("No server's probability is above one half, so the lottery has nobody to draw.")
+    return dict(sorted(members.items()))
+
+
+def exact(number: float | Fraction) -> Fraction:
     """The decimal that the float prints as, so that 0.9 falls exactly on a tier's boundary."""
     return Fraction(str(number))
 

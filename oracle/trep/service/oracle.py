@@ -2,13 +2,16 @@
 
 import logging
 import math
+from itertools import islice
 
 from trep.chain.contracts.quorum import Quorum
+from trep.chain.contracts.scoreboard import Scoreboard
 from trep.chain.events import block_of
 from trep.chain.report import Report
 from trep.client.session import Session
 from trep.node.oracle.duty import EpochProgress
 from trep.node.oracle.oracle import Oracle
+from trep.node.scoreboard import ScoreboardKeeper
 from trep.node.storage.store import Store
 from trep.service.daemon import Daemon, Reached
 from trep.service.monitor import Finding
@@ -66,6 +69,9 @@ class OracleDaemon(Daemon[OracleSettings]):
         if sender and isinstance(arbiter, Quorum) and sender.address not in arbiter.oracles():
             log.warning("%s is not one of the oracles, so it cannot vote until it has a seat.", sender.address)
         self.oracle = Oracle(self.follow(session, settings.confirmations, settings.inputs), sender)
+        self._keeper = ScoreboardKeeper(self.oracle.follower) if settings.scoreboard and sender else None
+        if self._keeper:
+            Scoreboard.creation_if_missing(network.settlement)  # A chain that cannot have one is refused now.
         self.announce(f"Started as {sender.address}." if sender else "Started with no key, as a dry run.")
 
     def step(self) -> None:
@@ -84,6 +90,18 @@ class OracleDaemon(Daemon[OracleSettings]):
         values["unsettled_epochs"] = sum(state not in ("running", "final", "wrong") for state in states)
         values["last_final_epoch"] = self.oracle.last_final
         self._alert(standings)
+        if not values["duels"]:  # Waiting for a post's block would run down a duel's clock.
+            self.post_outcomes(most=1)
+
+    def post_outcomes(self, most: int | None = None) -> None:
+        """With the `scoreboard` setting, posts in up to `most` transactions, so that a backlog delays no report."""
+        if not (keeper := self._keeper):
+            return
+        if keeper.deploy(self.session.sender):
+            log.info("Deployed the scoreboard at %s.", keeper.contract.address)
+        for epochs, _ in islice(keeper.post(self.session.sender, keeper.lacking()), most):
+            for epoch in epochs:
+                log.info("Epoch %d is on the scoreboard.", epoch, extra={"fields": {"epoch": epoch, "state": "posted"}})
 
     def reached(self) -> Reached:
         return super().reached()._replace(block=block_of(self.oracle.follower.store.cursor))

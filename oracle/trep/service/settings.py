@@ -13,7 +13,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 from trep.amounts import to_units
 from trep.errors import InputError
 from trep.home import expanded
-from trep.service.validation import FILE, TEXT, TEXTS, Rule, number, scalar, validated
+from trep.service.validation import FILE, FLAG, TEXT, TEXTS, Rule, number, scalar, validated
 from trep.small_files import read_toml
 
 LOOPBACK = "127.0.0.1"
@@ -100,17 +100,21 @@ class OracleSettings(SigningSettings):
     confirmations: Annotated[
         int | None, number(0, whole=True), Help("N", "Read to this depth, not to the finalized block.")
     ] = None
+    scoreboard: Annotated[bool, FLAG, Help("", "Also keep the game's scoreboard current, deploying it if need be.")] = (
+        False
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class GuardianSettings(SigningSettings):
-    """An oracle's file will do. Its `confirmations` is ignored, since a guardian must see a report at once."""
+    """An oracle's file will do. Its `scoreboard` is ignored, and so is `confirmations`: a report cannot wait."""
 
     table: ClassVar[str] = "guardian"
 
     db: Database = None
     inputs: Inputs = None
     confirmations: Any = None
+    scoreboard: Any = None
 
 
 AnySettings = TypeVar("AnySettings", bound=DaemonSettings)

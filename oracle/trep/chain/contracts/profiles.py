@@ -1,23 +1,13 @@
-"""The Profiles contract: one on each chain, shared by all games.
-
-It is deployed by CREATE2 through the deterministic deployment proxy. So its address is known in advance, and its
-deployer has no control over it.
-"""
+"""The Profiles contract: one on each chain, at a fixed address, shared by all games."""
 
 from collections.abc import Sequence
 from functools import cache
 
-from eth_utils.address import to_checksum_address
-
-from trep.chain.artifact import artifact, keccak
-from trep.chain.contracts.base import Call, Contract, code_at, transaction, view
+from trep.chain.artifact import artifact
+from trep.chain.contracts.base import Call, Contract, transaction, view
+from trep.chain.contracts.create2 import fixed_address, fixed_creation
 from trep.chain.rpc.connection import Rpc
-from trep.errors import TrepError
 
-PROXY = "0x4e59b44847b379578588920cA78FbF26c0B4956C"
-PROXY_CODE = "0x7f" + "ff" * 31 + "e03601600081602082378035828234f58015156039578182fd5b8082525050506014600cf3"
-
-_SALT = bytes(32)
 _BATCH = 200
 
 Words = tuple[bytes, bytes, bytes]
@@ -33,8 +23,7 @@ class Profiles(Contract):
 
 @cache
 def profiles_address() -> str:
-    code = keccak(artifact("Profiles").bytecode)
-    return to_checksum_address(keccak(b"\xff" + bytes.fromhex(PROXY[2:]) + _SALT + code)[12:])
+    return fixed_address(artifact("Profiles").bytecode)
 
 
 def profiles_contract(rpc: Rpc) -> Profiles:
@@ -50,14 +39,4 @@ def read_profiles(game: Contract, accounts: Sequence[str]) -> list[Words]:
 
 
 def creation_if_missing(rpc: Rpc) -> Call | None:
-    """The call that deploys the contract, or None if it exists. Installs the proxy on a development chain."""
-    if code_at(rpc, profiles_address()):
-        return None
-    if not code_at(rpc, PROXY):
-        if not rpc.client:
-            raise TrepError(
-                f"Profiles need the deterministic deployment proxy at {PROXY}, which chain {rpc.chain_id} lacks; "
-                "anyone can install it."
-            )
-        rpc.request("evm_setAccountCode" if rpc.client == "ganache" else f"{rpc.client}_setCode", PROXY, PROXY_CODE)
-    return Call(PROXY, _SALT + artifact("Profiles").bytecode)
+    return fixed_creation(rpc, artifact("Profiles").bytecode, "Profiles need")

@@ -124,6 +124,11 @@ SENTENCES = {
     "NoNotice": "The funder has no notice, or it has lapsed; give one with `trep fund --notice`.",
     "NoticeNotOver": "The funder's notice has not ended; `trep fund` shows when it does.",
     "FundReserved": "That part of the fund is owed, or may be owed for epochs that are not final yet.",
+    # The scoreboard
+    "EpochNotPosted": "The scoreboard lacks the outcomes of epoch {0}; `trep scoreboard` posts them.",
+    "WrongPosting": "The outcomes or hashes posted for epoch {0} are not those in the game's input digest.",
+    "ServerAbsent": "{1} is not known to have been a server in epoch {0}.",
+    "NotEnoughCandidates": "The lottery has at most {0} servers to draw from.",
     # Proof of Reputation
     "InvalidCommitteeSize": "A committee has from 1 to {0} members.",
     "AttemptOutlastsEpoch": "A slot must have a length, and the clean slots and one more must fit an epoch.",

@@ -41,6 +41,7 @@ def oracle(
         with progress_bar() as progress:
             daemon.attach(replace(session, progress=progress))
             standings = Client(replace(session, follower=daemon.oracle.follower)).settle()
+            daemon.post_outcomes()
         _show(daemon.oracle, standings, as_json)
 
 

@@ -12,6 +12,7 @@ from trep.errors import InputError, Malformed
 
 if TYPE_CHECKING:
     from trep.por.candidates import Candidates
+    from trep.por.fair_lottery import FairLottery
     from trep.por.lottery import Lottery
 
 _LOTTERY = "Lottery"
@@ -34,6 +35,10 @@ def committee(
             metavar="SEED", help="Draw the members, from public text such as a block hash.", rich_help_panel=_LOTTERY
         ),
     ] = None,
+    fair: Annotated[
+        bool,
+        Option("--fair", help="Use the reputation-fair lottery, as the scoreboard does.", rich_help_panel=_LOTTERY),
+    ] = False,
     tiers: Annotated[int, Option(help="The number of tiers above one half.", rich_help_panel=_LOTTERY)] = 4,
     factor: Annotated[float, Option(help="How much likelier a tier is than the next.", rich_help_panel=_LOTTERY)] = 2,
     contract: ContractAddress = None,
@@ -54,11 +59,13 @@ def committee(
         raise Malformed("Give either --size or --target; a lottery takes --size.")
     if lottery == "":
         raise Malformed("The lottery's seed is empty; give it public text, such as a block hash.")
+    if fair and (lottery is None or contract):
+        raise Malformed("--fair takes --lottery SEED, and no --contract: it draws as the scoreboard does.")
     hints = hints_for(file, columns)
     if file:
         live, probabilities = None, read_beliefs(file, note=note, hints=hints)
     else:
-        live = _live(deployment, rpc, contract)
+        live = _live(deployment, rpc, contract, fair)
         probabilities = live.probabilities()
 
     details: dict[str, Any] = {}
@@ -66,6 +73,8 @@ def committee(
         members = smallest(probabilities, target or 0)
     elif lottery is None:
         members = top(probabilities, size)
+    elif fair:
+        members, details["lottery"] = _draw_fairly(probabilities, live, size, tiers, factor, lottery)
     else:
         lottery_draw = Lottery(probabilities, size, tiers, factor)
         members = lottery_draw.draw(lottery)
@@ -82,26 +91,48 @@ def committee(
         _show(result, len(probabilities), live.names if live else None)
 
 
-def _live(deployment: Path, urls: list[str] | None, contract: str | None) -> "Candidates":
+def _live(deployment: Path, urls: list[str] | None, contract: str | None, fair: bool) -> "Candidates":
     from trep.cli.session import connect, following
-    from trep.por.candidates import candidates
+    from trep.por.candidates import candidates, performers
     from trep.por.contract import ProofOfReputation
 
     if not deployment.exists():
         raise InputError(f"Give a file of server,probability, or a deployment: there is none at {deployment}.")
     network = connect(deployment, urls)
+    if fair:
+        with following(network) as follower:
+            return performers(follower)
     por = find_contract(network, contract) if contract else ProofOfReputation.reporting(network)
     with following(network) as follower:
         return candidates(follower, por)
 
 
-def _tiers(lottery_draw: "Lottery", members: list[str], count: int) -> list[dict[str, float]]:
+def _draw_fairly(
+    probabilities: dict[str, float], live: "Candidates | None", size: int, tiers: int, factor: float, seed: str
+) -> tuple[list[str], dict[str, Any]]:
+    from trep.por.candidates import Performers
+    from trep.por.fair_lottery import CONTRACT_FACTOR, CONTRACT_TIERS, FairLottery, seed_of
+
+    details: dict[str, Any] = {"seed": seed, "factor": factor, "seed_bytes": f"0x{seed_of(seed).hex()}"}
+    if isinstance(live, Performers):
+        lottery = FairLottery(live.exact, size, tiers, factor, live.left)
+        details["outcomes_epoch"] = live.outcomes_epoch
+        if (tiers, factor) != (CONTRACT_TIERS, CONTRACT_FACTOR):
+            note(f"The scoreboard has {CONTRACT_TIERS} tiers and a factor of {CONTRACT_FACTOR}, so its draw differs.")
+    else:  # Sorted, so that the order of a file's rows does not matter.
+        lottery = FairLottery(dict(sorted(probabilities.items())), size, tiers, factor)
+    members, risk = lottery.draw(seed_of(seed)), lottery.risk()
+    return members, details | {"tiers": _tiers(lottery, members, tiers), "honest_majority": 1 - risk, "risk": risk}
+
+
+def _tiers(lottery_draw: "Lottery | FairLottery", members: list[str], count: int) -> list[dict[str, float]]:
+    chances = lottery_draw.chances
     return [
         {
             "tier": tier,
             "above": 1 - tier / (2 * count),
             "servers": len(servers),
-            "chance": float(lottery_draw.chances[tier]),
+            "chance": float(chances[tier]),
             "drawn": len(set(servers).intersection(members)),
         }
         for tier, servers in lottery_draw.tiers.items()
@@ -135,6 +166,10 @@ def _show(result: dict[str, Any], servers: int, names: dict[str, str] | None) ->
     say(
         f"More than half are honest with probability {result['honest_majority']:.6f}; the risk is {result['risk']:.3g}."
     )
+    if lottery and "risk" in lottery:
+        say("Over all seeds, the probability is {honest_majority:.6f}; the risk is {risk:.3g}.".format(**lottery))
+        if "outcomes_epoch" in lottery:
+            say(f"The candidates are the servers that performed in epoch {lottery['outcomes_epoch']}.")
     if estimate := result.get("estimate"):
         say(
             "Probabilities are the reputation of epoch {epoch}, scaled to {mean_correct:.2f} ± {standard_error:.2f} "
