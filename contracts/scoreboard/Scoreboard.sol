@@ -71,6 +71,7 @@ contract Scoreboard is IScoreboard {
                 uint256 index = Candidates.indexOf(tournament.winner());
                 tournament.remove(index);
                 address account = _ifPresent(index);
+                // solhint-disable-next-line gas-increment-by-one
                 if (account != address(0)) best[found++] = account;
             }
         }

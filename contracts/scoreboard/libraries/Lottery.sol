@@ -43,6 +43,7 @@ library Lottery {
                 if (turn < TIERS) due += tier.seats;
                 while (filled < due && tier.size != 0) {
                     address account = ifPresent(_take(tier, _ticket(seed, ++tickets)));
+                    // solhint-disable-next-line gas-increment-by-one
                     if (account != address(0)) committee[filled++] = account;
                 }
             }
@@ -59,6 +60,7 @@ library Lottery {
                 uint256 estimate = Candidates.scoreOf(keys[index]) * performers;
                 if (estimate <= CERTAIN / 2) continue;
                 Tier memory tier = tiers[estimate < CERTAIN ? (CERTAIN - estimate) * 2 * TIERS / CERTAIN : 0];
+                // solhint-disable-next-line gas-increment-by-one
                 tier.indexes[tier.size++] = index;
             }
         }

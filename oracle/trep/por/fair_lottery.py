@@ -109,7 +109,7 @@ def _shares(sizes: list[int], seats: int, factor: Fraction) -> list[Fraction]:
     """
     weights = [Fraction(1)]
     for better, worse in itertools.pairwise(sizes):
-        weights.append(weights[-1] / (factor * max(1, Fraction(better, worse))))
+        weights.append(weights[-1] / (factor * Fraction(max(better, worse), worse)))
     shares: list[Fraction] = []
     for place, size in enumerate(sizes):
         shares.append(min(Fraction(size), (seats - sum(shares)) * weights[place] / sum(weights[place:])))
