@@ -210,6 +210,8 @@ def falling_behind(blocks):
     def fault(request, forward):
         if fault.height is None:
             fault.height = int(forward(request.instead("eth_blockNumber"))["result"], 16) - blocks
+        if request.method == "eth_getTransactionCount":  # Or it would never catch up while a sender waits for a nonce.
+            request.spoil("lagging node")
         return lagging(fault.height)(request, forward)
 
     fault.height = None
@@ -233,6 +235,23 @@ def lost_answer(request, forward):
         return answer
     request.spoil("lost answer")
     raise HangUp
+
+
+DOUBTS = [Http(504, json.dumps(error(-32015, "gateway timeout"))), error(-32002, "request timed out")]
+
+
+def in_doubt(answer, arrives=True):
+    """A gateway answers a transaction with an error that does not say whether it was passed on."""
+
+    def fault(request, forward):
+        if request.method != "eth_sendRawTransaction":
+            return forward()
+        if arrives:
+            forward()
+        request.spoil("send in doubt")
+        return give(answer)
+
+    return fault
 
 
 def swallowing():

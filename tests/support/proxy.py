@@ -6,6 +6,7 @@ It returns an answer or raises `Http`, `HangUp` or `Stall`, and calls `request.s
 
 import json
 import threading
+import time
 from collections import Counter
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
@@ -48,6 +49,7 @@ class Proxy:
     def __init__(self, upstream):
         self.upstream = upstream
         self.faults = []
+        self.ahead = 0  # How many seconds the time of day in its Date header is ahead.
         self.seen = []
         self.fired = Counter()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -101,6 +103,9 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_header(*header)
         self.end_headers()
         self.wfile.write(body)
+
+    def date_time_string(self, timestamp=None):
+        return super().date_time_string(time.time() + self.server.proxy.ahead)
 
     def log_message(self, *_):
         pass

@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections import Counter
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 from tests.faults.soak.network import NetworkSoak
@@ -44,7 +45,7 @@ def run(kind, seed, folder, epochs, faults):
             soak.play(epoch, graph, outcomes, reports[-1])
             compare()
             print(f"epoch {epoch}: {storm.fired.total()} faults, {time.monotonic() - started:.0f} s", file=sys.stderr)
-            if storm.logged(_TRACEBACK) or (epoch >= epochs and storm.fired.total() >= faults):
+            if storm.logged(_TRACEBACK) or (epoch >= epochs and storm.fired.total() >= faults and soak.can_finish):
                 break
             if epoch % _EPOCHS_BETWEEN_CLAIMS == 0:
                 game.claim()
@@ -81,6 +82,9 @@ def _totals(fired, place):
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.faults.soak", description=__doc__)
     parser.add_argument("--network", action="store_true", help="Play with probes, a panel, a relayer and a referee.")
+    parser.add_argument(
+        "--running-clock", type=int, metavar="SECONDS", help="The network, in real time, with epochs of this length."
+    )
     length = parser.add_mutually_exclusive_group()
     length.add_argument("--epochs", type=int, default=100)
     length.add_argument("--faults", type=int, default=0, help="Play until so many faults have struck.")
@@ -88,10 +92,11 @@ def main():
     parser.add_argument("--keep", type=Path, help="A new or empty folder in which to leave the logs and databases.")
     options = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwind, so that the chains and daemons stop too.
-    logging.getLogger("trep").setLevel(logging.ERROR)  # The user's follower is meant to meet gaps.
+    logging.getLogger("trep").setLevel(logging.CRITICAL)  # The user's follower is meant to meet gaps and damage.
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["TREP_HOME"] = scratch
-        kind, folder = NetworkSoak if options.network else QuorumSoak, (options.keep or Path(scratch)).resolve()
+        network, folder = partial(NetworkSoak, seconds=options.running_clock), (options.keep or Path(scratch)).resolve()
+        kind = network if options.network or options.running_clock else QuorumSoak
         folder.mkdir(parents=True, exist_ok=True)
         figures = run(kind, options.seed, folder, 1 if options.faults else options.epochs, options.faults)
     print(json.dumps(figures, indent=2))

@@ -14,31 +14,41 @@ BOND = 10**18
 
 
 class Duels:
-    """A window, and a side's clock, last so many `seconds`."""
+    """A window, and a side's clock, last so many `seconds`. If it `is_timed`, nothing waits for a fight to end."""
 
-    def __init__(self, storm, seconds):
+    def __init__(self, storm, seconds, is_timed):
         self.storm, self.game, self._ends, self._wallets = storm, storm.game, Counter(), count(100)
         self.game.client.appoint_referee(bond=BOND, challenge_window=seconds, clock=seconds)
-        self.referee = self.game.network.referee
+        self.referee, self.is_timed = self.game.network.referee, is_timed
+        self._thieves, self._thieves_addresses = {}, set()
+        storm.watches.append(self._fight_all)
 
     def is_proposed(self, epoch):
         return not epoch or any(self.referee.proposals([epoch]))
 
     def contest(self, epoch, with_reorg):
         """Returns once the truth would win if the time ran out. A thief fights to the last step, or falls silent."""
-        storm, chance = self.storm, self.storm.chance
-        end = chance.choice(["refuted", "timed out"] + [None] * (0 if with_reorg else 6))
-        if epoch and end:
-            liar = self._propose_a_lie(epoch)
-            if with_reorg:
-                fork = self.game.height()
-                storm.wait(lambda: self._fight(liar, 3))
-                storm.reorg_to(fork)
-            cuts = CUTS if end == "refuted" else chance.randint(0, 3)
-            storm.wait(lambda: self._fight(liar, cuts))
-            self._ends[end] += 1
-            storm.fired["chain", "a thief's proposal"] += 1
+        storm = self.storm
+        if epoch and with_reorg:
+            liar, fork = self._propose_a_lie(epoch), self.game.height()
+            storm.wait(lambda: self._fight(liar, 3))
+            storm.reorg_to(fork)
+            self._enlist(liar)
+        elif epoch and storm.chance.random() < (0.5 if self.is_timed else 0.25):
+            self.send_a_thief(epoch)
+        if epoch in self._thieves and not self.is_timed:
+            storm.wait(lambda: self._is_beaten(epoch))
         storm.wait(lambda: self.is_proposed(epoch))
+
+    def send_a_thief(self, epoch):
+        self._enlist(self._propose_a_lie(epoch))
+
+    def is_defended(self, epoch, margin=0):
+        """An oracle's bond is in it, its thief is beaten, and entry stays open for more than `margin` seconds."""
+        honest = [each for each in self.referee.proposals([epoch]) if each.proposer not in self._thieves_addresses]
+        if not (honest and honest[0].live and self._is_beaten(epoch)):
+            return False
+        return self.referee.contest_of(epoch, honest[0].parent)[1] > self.game.rpc.block().timestamp + margin
 
     def is_settled(self, epoch):
         """It is final and every bond has been collected: the referee holds only the burnt half of each thief's."""
@@ -48,11 +58,28 @@ class Duels:
     def figures(self):
         return {"thieves": dict(self._ends)}
 
+    def _enlist(self, liar):
+        chance = self.storm.chance
+        end = chance.choice(["refuted", "timed out"])
+        self._thieves[liar.report.epoch] = liar, CUTS if end == "refuted" else chance.randint(0, 3)
+        self._ends[end] += 1
+        self.storm.fired["chain", "a thief's proposal"] += 1
+
+    def _is_beaten(self, epoch):
+        return epoch not in self._thieves or self._fight(*self._thieves[epoch])
+
+    def _fight_all(self):
+        for epoch, (liar, cuts) in list(self._thieves.items()):
+            self._fight(liar, cuts)
+            if not liar.proposal.live:
+                del self._thieves[epoch]
+
     def _propose_a_lie(self, epoch):
         game, report = self.game, self.game.report(epoch)
         sender, truth = game.sender(next(self._wallets)), traces.trace(game.follower, epoch)
         fund(game.rpc, [sender.address])
         liar = thief(sender, self.referee, truth, report, 1 + int(self.storm.chance.random() * (truth.length - 1)))
+        self._thieves_addresses.add(sender.address)
         liar.propose()
         return liar
 

@@ -1,6 +1,6 @@
 """A user who looks at the members through a lossy endpoint. To be refused is right, and to be misled is not."""
 
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from tests.support import faults
 from trep.chain.errors import ChainError
@@ -11,8 +11,7 @@ from trep.node.directory import Directory
 class Onlooker:
     def __init__(self, storm):
         self.storm, self.misled = storm, []
-        urls = storm.endpoints("user", 1)
-        self.follower = storm.game.node(*urls, confirmations=0, path=storm.folder / "cache.db").follower
+        self._urls = storm.endpoints("user", 1)
 
     def see_a_renaming(self, epoch):
         """A server leaves and joins again, which changes no result."""
@@ -24,8 +23,11 @@ class Onlooker:
             storm.arm("user", kind, faults.dropping(topic, height + chance.randint(0, 1)), chance.randint(0, 4))
         game.follower.sync()
         truth = Directory(game.follower, epoch + 1)
-        with suppress(ChainError, InputError):
-            self.follower.sync()
-            seen = Directory(self.follower, epoch + 1)
+        if chance.random() < 0.3:
+            storm.damage("user", "cache.db")
+        follower = game.node(*self._urls, confirmations=0, path=storm.folder / "cache.db").follower
+        with closing(follower.store), suppress(ChainError, InputError):
+            follower.sync()
+            seen = Directory(follower, epoch + 1)
             if (seen.servers, seen.names) != (truth.servers, truth.names):
                 self.misled.append(epoch)

@@ -4,32 +4,35 @@ from contextlib import suppress
 
 import requests
 
-from tests.support.processes import new_clock
 from tests.support.relayer import metrics
 from trep.chain.contracts.panel import panel_of
-from trep.chain.dev.controls import skip_to
 from trep.chain.errors import ChainError
 from trep.chain.report import pack_outcomes
 from trep.demo.services import serving_nodes
 
-EVERY = 0.25
-
 
 class Panel:
-    """`members` has each probe's sender. `clock` is the time of day on their machines, which is kept at the chain's."""
+    """`members` has each probe's sender. Each plays a round `every` so many seconds."""
 
-    def __init__(self, stack, storm, members):
+    def __init__(self, stack, storm, members, clock, every):
         self.storm, self.game, self.members, self.ports = storm, storm.game, members, {}
         self.game.client.appoint_panel([sender.address for sender in members.values()], 2)
-        self.panel, self.clock = panel_of(self.game.network.game), new_clock(self.game.network.now())
+        self.panel, self._clock, self._every = panel_of(self.game.network.game), clock, every
         self._outcomes, self._lies, self._rounds = {}, {}, {}
-        self._epoch, self._cuts = 0, {}
+        self._cuts, self._schedule = {}, self.game.network.schedule
         self._services = stack.enter_context(serving_nodes(self._state))
-        storm.watches.append(self._count_rounds)
+        if not clock.is_running:
+            storm.watches.append(self._count_rounds)
 
     def settings(self, name):
         url, game = f"{self._services}/{name}", self.game
-        check = ['kind = "json-rpc"', f"every = {EVERY}", "timeout = 10", "pass_rate = 0.5", f'canary = "{url}.canary"']
+        check = [
+            'kind = "json-rpc"',
+            f"every = {self._every}",
+            "timeout = 10",
+            "pass_rate = 0.5",
+            f'canary = "{url}.canary"',
+        ]
         servers = [f'{game.addresses[id]} = "{url}.{place}"' for place, id in enumerate(game.scenario.servers)]
         (file := self.storm.folder / f"{name}.toml").write_text("\n".join(["[check]", *check, "[servers]", *servers]))
         return file
@@ -37,27 +40,20 @@ class Panel:
     def begin(self, epoch, outcomes):
         """Gives the block that begins the epoch. One member may lie about the last, or forget it: three bear one."""
         storm, chance = self.storm, self.storm.chance
-        event, name = chance.choice(["lie", "forget", "cache", None]), chance.choice(list(self.members))
+        event, name = chance.choice(["lie", "forget", "damage", "cache", None]), chance.choice(list(self.members))
         if event == "lie" and epoch > 1:
             self._lie(name, epoch - 1)
         if event == "cache":
             storm.wipe(name, f"{name}/cache/*", "SIGKILL, cache deleted")
-        self._outcomes[epoch], self._epoch = outcomes, epoch
-        block = self.skip_to(self.game.network.schedule.start(epoch))
+        self._outcomes[epoch] = outcomes
+        block = self._clock.reach(self.game.network.schedule.start(epoch))
         if event == "forget":
             storm.wipe(name)
+        if event == "damage":
+            storm.damage(name)
         self._rounds = {name: {} for name in self.members}
         cut_off = chance.choice(list(self.members))
         self._cuts = {cut_off: storm.counted(cut_off, "cut off from the servers", None, chance.randint(10, 50))}
-        return block
-
-    def skip_to(self, moment):
-        """Gives a block of that time, from before any daemon can have acted on it."""
-        rpc, self.clock.value = self.game.rpc, moment
-        rpc.request("evm_setAutomine", False)
-        skip_to(rpc, moment)
-        block = self.game.height()
-        rpc.request("evm_setAutomine", True)
         return block
 
     def is_recorded(self, epoch):
@@ -65,7 +61,7 @@ class Panel:
 
     def has_measured(self):
         """A verdict takes rounds for half an epoch. The margin is for those that were in play as the epoch began."""
-        return all(map(self._has_enough, self._rounds.values()))
+        return self._clock.is_running or all(map(self._has_enough, self._rounds.values()))
 
     def wrongs(self):
         """The panel would outvote one probe that is wrong, so each vote is checked."""
@@ -84,7 +80,8 @@ class Panel:
         if (cut := self._cuts.get(name)) and cut.left:
             cut.left -= 1
             return "broken"
-        return "sound" if self._epoch and (server == "canary" or self._outcomes[self._epoch][int(server)]) else "broken"
+        outcomes = self._outcomes.get(self._schedule.epoch_at(int(self._clock.time_of_day.value)))
+        return "sound" if outcomes and (server == "canary" or outcomes[int(server)]) else "broken"
 
     def _lie(self, name, epoch):
         sender, false = self.members[name], pack_outcomes([not performed for performed in self._outcomes[epoch]])
@@ -109,6 +106,6 @@ class Panel:
 
     def _has_enough(self, counts):
         return (
-            EVERY * sum(last - first for first, last in counts.values())
+            self._every * sum(last - first for first, last in counts.values())
             >= 0.75 * self.game.network.schedule.epoch_length
         )

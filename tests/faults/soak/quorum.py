@@ -1,5 +1,6 @@
 """The game under a quorum: three oracles and a watching guardian."""
 
+from tests.faults.soak import weather
 from tests.faults.soak.onlooker import Onlooker
 from tests.faults.soak.script import STATES_IN_MEMORY, start_game
 from tests.faults.soak.storm import CAP, Storm
@@ -11,6 +12,8 @@ SEATS = [f"oracle-{seat}" for seat in range(len(ORACLES))]
 
 
 class QuorumSoak:
+    can_finish = True
+
     def __init__(self, stack, graph, folder, chance):
         self.game = start_game(stack.enter_context(local_chain(options=STATES_IN_MEMORY)), graph, len(ORACLES))
         self.storm = storm = Storm(stack, self.game, folder, chance)
@@ -22,7 +25,7 @@ class QuorumSoak:
 
     def play(self, epoch, graph, outcomes, right):
         game, storm, chance, names = self.game, self.storm, self.chance, list(self.storm.daemons)
-        event = chance.choice(["reorg", "lie", "delete", "prune", None, None, None])
+        event = chance.choice(["reorg", "lie", "delete", "prune", "damage", "damage", None, None])
         if event == "reorg":
             self.reorg(epoch, outcomes)
         if event == "prune":
@@ -42,6 +45,9 @@ class QuorumSoak:
             game.finish(1, outcomes)
         if event == "delete":
             storm.wipe(chance.choice(names))
+        if event == "damage":
+            for name in chance.sample(names, 2):
+                storm.damage(name)
         storm.wait(lambda: game.pending(epoch))
         game.close_window(epoch)
         storm.wait(lambda: game.last_final() == epoch)
@@ -75,6 +81,7 @@ class QuorumSoak:
         }
         if name in SEATS:
             choices |= {"lost answer": faults.lost_answer, "swallowed transaction": faults.swallowing()}
+            choices["send in doubt"] = weather.in_doubt(chance)
         kind = chance.choice(list(choices))
         self.storm.arm(name, kind, choices[kind], 1 if kind == "SIGKILL" else chance.randint(1, 3))
 

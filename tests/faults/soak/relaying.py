@@ -6,6 +6,7 @@ from contextlib import suppress
 from trep.chain import moves
 from trep.chain.signed_moves import to_json
 from trep.client.user.relayer import RelayerClient, RelayerError
+from trep.relayer.database import DAMAGED
 
 _EVENTS = {"Commitment": "Committed", "Reveal": "Endorsed"}
 
@@ -63,7 +64,8 @@ class Relaying:
         self.storm.wait(is_accepted)
 
     def _state(self, user, nonce):
-        states = [move["state"] for move in self._relayer.standing(user)[1] if move["nonce"] == nonce]
+        held = self._relayer.standing(user)[1]  # A damaged move from an earlier epoch may show any nonce.
+        states = [move["state"] for move in held if move["nonce"] == nonce and move["reason"] != DAMAGED]
         assert states in (["waiting"], ["sending"], ["sent"]), f"The move {nonce} of {user} is {states}."
         return states[0]
 

@@ -1,12 +1,15 @@
 """Daemons behind faulty endpoints: it arms faults, starts again whatever they kill, and keeps the count."""
 
 import signal
+import time
 from collections import Counter
 from contextlib import closing, contextmanager
+from itertools import chain
 from threading import Lock
 
 from tests.faults import chains
 from tests.support import faults
+from tests.support.disks import PAGE, flip_bits
 from tests.support.game import wait_for
 from tests.support.processes import Daemon
 from tests.support.proxy import Proxy
@@ -17,6 +20,8 @@ SETTINGS = {"TREP_TIMEOUT": "2", "TREP_REPLACE_AFTER": "1", "TREP_INTERVAL": "0.
 WHOLE_EPOCH = 10**9
 CAP = "a cap on the fee"
 PATIENCE = 300
+
+_HEADER_BYTES = 101  # Damage there can look like another program's file, which a daemon rightly refuses.
 
 
 class Storm:
@@ -89,16 +94,45 @@ class Storm:
 
         return fault
 
-    @contextmanager
-    def without(self, *names):
-        """These daemons are dead meanwhile."""
+    def hold(self, *names):
+        """These daemons are dead until they are released."""
         self._held.update(names)
         for name in names:
             self._kill(name)
             self.daemons[name].process.join()
-        yield
+
+    def release(self, *names):
         self._held.difference_update(names)
         self._revive()
+
+    @contextmanager
+    def without(self, *names):
+        running = set(names) - self._held
+        self.hold(*running)
+        yield
+        self.release(*running)
+
+    def damage(self, name, file=None):
+        """The daemon is killed, and its database has bits flipped, a page zeroed or its end cut off."""
+        with self.without(*{name} & self.daemons.keys()):
+            path, chance = self.folder / (file or f"{name}.db"), self.chance
+            if not path.exists() or len(data := path.read_bytes()) < 2 * PAGE:
+                return
+            page = PAGE * chance.randrange(1, len(data) // PAGE)
+            damaged = {
+                "a flipped bit": flip_bits(data, chance, first=_HEADER_BYTES),
+                "flipped bits": flip_bits(data, chance, 20, _HEADER_BYTES),
+                "a zeroed page": data[:page] + bytes(PAGE) + data[page + PAGE :],
+                "a database cut short": data[: chance.choice([0, page])],
+            }
+            kind = chance.choice(list(damaged))
+            path.write_bytes(damaged[kind])
+        self.fired[name, kind] += 1
+
+    def set_date(self, time_of_day):
+        """What every endpoint gives as the time of day, until the epoch ends."""
+        for proxy in chain.from_iterable(self.proxies.values()):
+            proxy.ahead = time_of_day - time.time()
 
     def wipe(self, name, files=None, kind="SIGKILL, database deleted"):
         with self.without(name):
@@ -141,6 +175,7 @@ class Storm:
     def _lift(self, name):
         for proxy in self.proxies[name]:
             proxy.faults = list(self._standing[name])
+            proxy.ahead = 0
             proxy.seen.clear()
 
     def _kill(self, name):

@@ -37,6 +37,10 @@ def set_in(storm, name):
     return storm.disguise(name, 2)
 
 
+def in_doubt(chance):
+    return faults.in_doubt(chance.choice(faults.DOUBTS), arrives=chance.random() < 0.7)
+
+
 def _of_endpoints(chance):
     rate_limit, outage = (chance.choice(list(kind.values())) for kind in (faults.RATE_LIMITS, faults.OUTAGES))
     return {
@@ -50,6 +54,7 @@ def _of_endpoints(chance):
 def _of_transactions(storm, name):
     return {
         "lost answer": (faults.lost_answer, 2),
+        "send in doubt": (in_doubt(storm.chance), 2),
         "swallowed transaction": (faults.swallowing(), 2),
         "SIGKILL as it sends": (storm.assassin(name, 10**9), 1),
     }
