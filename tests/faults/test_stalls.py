@@ -118,6 +118,9 @@ def test_no_epoch_is_called_void_before_a_block_says_so(game, quiet):
     chain.stall(2 * DAY)
     watch.look()
     assert monitor.values["void_epochs"] == 0
+    epochs = chain.client(game.operator.wallet).status().epochs
+    assert len(epochs) > 2
+    assert {epoch.state for epoch in epochs} == {"no outcomes yet"}
     skip_to(game.rpc, chain.time_of_day)
     watch.look()
     assert monitor.values["last_void_epoch"] == 1

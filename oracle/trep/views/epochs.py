@@ -49,9 +49,9 @@ class Epoch(Model):
 
 def epoch_standing(view: GameView, epoch: int) -> Epoch:
     if not (played := view.standings.played.get(epoch)):
-        due = view.due
-        if epoch < due.epoch:
+        if view.is_closed(epoch):
             return Epoch(epoch, EpochState.VOID)
+        due = view.due
         void_from, late = view.network.schedule.start(epoch + 2), due.late and epoch == due.epoch
         return Epoch(epoch, EpochState.NO_OUTCOMES_YET, void_from=void_from, late=late)
     report = view.standings.report(epoch)

@@ -53,6 +53,10 @@ class GameView:
         """The oldest epoch that can still get outcomes."""
         return outcomes_due(self.network.schedule, self.now, next(reversed(self.standings.played), 0))
 
+    def is_closed(self, epoch: int) -> bool:
+        """Whether a block shows that the epoch can get no more outcomes. The time of day alone never does."""
+        return epoch <= next(reversed(self.standings.played), 0) or epoch < self.certain_epoch - 1
+
     def named(self, account: bytes) -> tuple[str, str | None]:
         """The account's address and name."""
         return address_of(account), self.standings.members.names.get(account)

@@ -73,7 +73,7 @@ def _reporters(view: GameView, epoch: int) -> list[Vote]:
 def _panel_in(view: GameView, epoch: int) -> PanelContract | None:
     """The panel that recorded the epoch, or that still can. For a void epoch, the one that sat when it ended."""
     network, game, played = view.network, view.network.game, view.standings.played
-    if epoch >= view.due.epoch:
+    if not view.is_closed(epoch):
         return panel_of(game)
     try:
         if recorded := played.get(epoch):
