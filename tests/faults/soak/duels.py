@@ -12,13 +12,15 @@ from trep.node.duels import traces
 
 BOND = 10**18
 
+_SLACK = 10  # The duels are read a moment before the time is.
+
 
 class Duels:
-    """A window, and a side's clock, last so many `seconds`. If it `is_timed`, nothing waits for a fight to end."""
+    """The `window` and a side's `clock` are in seconds. If it `is_timed`, nothing waits for a fight to end."""
 
-    def __init__(self, storm, seconds, is_timed):
+    def __init__(self, storm, window, clock, is_timed):
         self.storm, self.game, self._ends, self._wallets = storm, storm.game, Counter(), count(100)
-        self.game.client.appoint_referee(bond=BOND, challenge_window=seconds, clock=seconds)
+        self.game.client.appoint_referee(bond=BOND, challenge_window=window, clock=clock)
         self.referee, self.is_timed = self.game.network.referee, is_timed
         self._thieves, self._thieves_addresses = {}, set()
         storm.watches.append(self._fight_all)
@@ -26,7 +28,7 @@ class Duels:
     def is_proposed(self, epoch):
         return not epoch or any(self.referee.proposals([epoch]))
 
-    def contest(self, epoch, with_reorg):
+    def contest(self, epoch, with_reorg, in_peace=False):
         """Returns once the truth would win if the time ran out. A thief fights to the last step, or falls silent."""
         storm = self.storm
         if epoch and with_reorg:
@@ -34,7 +36,7 @@ class Duels:
             storm.wait(lambda: self._fight(liar, 3))
             storm.reorg_to(fork)
             self._enlist(liar)
-        elif epoch and storm.chance.random() < (0.5 if self.is_timed else 0.25):
+        elif epoch and not in_peace and storm.chance.random() < (0.5 if self.is_timed else 0.25):
             self.send_a_thief(epoch)
         if epoch in self._thieves and not self.is_timed:
             storm.wait(lambda: self._is_beaten(epoch))
@@ -90,6 +92,9 @@ class Duels:
         rivals = [each for each in self.referee.proposals([own.epoch]) if each.proposer != own.proposer]
         running = [duel for duel in self.referee.duels([(own, rival) for rival in rivals]) if duel.running]
         turns = [duel for duel in running if duel.mover.id == own.id]
+        if self.is_timed and running and not turns:
+            in_time = max(duel.deadline for duel in running) > self.game.rpc.block().timestamp - _SLACK
+            assert in_time, f"Every oracle's clock has run out in epoch {own.epoch}."
         for duel in turns:
             if duel.cuts < cuts:
                 with suppress(Reverted):  # It may just have died in another.

@@ -53,7 +53,8 @@ class NetworkSoak:
         self.oracles, probes = ([name for name in WALLETS if name.startswith(role)] for role in ("oracle", "probe"))
 
         self.clock = clock = RunningClock(storm) if seconds else WaitingClock(storm)
-        self.duels, self.onlooker = Duels(storm, length // (3 if seconds else 2), clock.is_running), Onlooker(storm)
+        times = (length // 3, length) if seconds else (length // 2, length // 2)
+        self.duels, self.onlooker = Duels(storm, *times, clock.is_running), Onlooker(storm)
         self.backlog = Backlog(storm, self.duels, {name: self.senders[name].address for name in self.oracles})
         members = {name: self.senders[name] for name in probes}
         self.panel = Panel(stack, storm, members, clock, every=length / 60 if seconds else 0.25)
@@ -68,14 +69,14 @@ class NetworkSoak:
 
     @property
     def can_finish(self):
-        return not self.backlog.is_on
+        return not self.backlog.is_on and self.game.last_final() == self._last[0] - 1
 
     def play(self, epoch, graph, outcomes, right=None):
         """The probes measure this epoch and the users endorse, while the one before it is recorded and settled."""
         game, storm, clock, backlog, first_block = self.game, self.storm, self.clock, self.backlog, self.game.height()
         event = self._choose_event(epoch, is_last=right is None)
         self._strike_disks()
-        capped = [name for name in WALLETS if CAP in weather.set_in(storm, name)]
+        capped = [name for name in WALLETS if CAP in weather.set_in(storm, name, clock.is_running)]
         fork = self.panel.begin(epoch, outcomes)
         self.relaying.hand_over(epoch, graph)
         if event == "reorg of commitments":
@@ -89,7 +90,7 @@ class NetworkSoak:
             backlog.contest(epoch - 1)
             backlog.keep_up(epoch - 1)
         else:
-            self.duels.contest(epoch - 1, event == "reorg of a duel")
+            self.duels.contest(epoch - 1, event == "reorg of a duel", in_peace=clock.is_running and right is None)
         storm.wait(lambda: self.relaying.has_landed("Commitment"))
         if event == "late stall":
             clock.stall()

@@ -14,9 +14,9 @@ _DROPPED = {
 }
 
 
-def set_in(storm, name):
-    """Gives the ways of other chains that are among them."""
-    chance = storm.chance
+def set_in(storm, name, is_timed):
+    """Gives the ways of other chains that are among them. Faults take time, so a timed epoch has fewer."""
+    chance, spells = storm.chance, _SPELLS // 4 if is_timed else _SPELLS
 
     def turn(choices, gap):
         kind = chance.choice(list(choices))
@@ -24,7 +24,7 @@ def set_in(storm, name):
         return chance.randint(0, gap), storm.counted(name, kind, fault, chance.randint(1, most_uses))
 
     # In turn, with sound answers between them, so that they strike all over a pass and not only at its start.
-    storm.set(name, faults.in_turn([turn(_of_endpoints(chance), _LONGEST_GAP) for _ in range(_SPELLS)]))
+    storm.set(name, faults.in_turn([turn(_of_endpoints(chance), _LONGEST_GAP) for _ in range(spells)]))
     storm.set(name, faults.in_turn([turn(_of_transactions(storm, name), 0) for _ in range(chance.randint(0, 3))]))
     if chance.random() < 0.5:
         storm.arm(name, "SIGKILL", storm.assassin(name, chance.randint(1, 400)), 1)
