@@ -108,6 +108,9 @@ class RoutedNetwork:
         """Each phase lasts an epoch. The victims are the oldest providers that still work."""
         sound, stale = list(self.providers.values()), []
         for _ in range(cycles):
+            if stale:  # It recovers, since a check cannot tell which nodes are stale once most of them are.
+                sound.append(stale.pop())
+                sound[-1].head = HEAD
             sound.pop(0).die()
             self._phase(sound)
             stale.append(sound.pop(0))
@@ -115,9 +118,6 @@ class RoutedNetwork:
             self._phase(sound)
             self.join()
             sound.append(list(self.providers.values())[-1])
-            if len(stale) > 1:
-                sound.append(stale.pop(0))
-                sound[-1].head = HEAD
             self._phase(sound)
 
     def _phase(self, sound):
