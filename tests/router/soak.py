@@ -1,7 +1,7 @@
 """Requests through a real HAProxy, in real time, while providers die, go stale, join and recover.
 
 A reporter, one user and the router run as processes. Two more users endorse once and never return.
-Run: python -m tests.router.soak --cycles 4 --seconds 6
+Run: python -m tests.router.soak --cycles 3 --seconds 8
 """
 
 import argparse
@@ -149,8 +149,8 @@ def soak(url, folder, cycles, seconds, bias):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cycles", type=int, default=4)
-    parser.add_argument("--seconds", type=int, default=6, help="An epoch's length")
+    parser.add_argument("--cycles", type=int, default=3)
+    parser.add_argument("--seconds", type=int, default=8, help="An epoch's length")
     parser.add_argument("--bias", type=int, default=3, help="How much the sleepers favour the first to fail")
     given = parser.parse_args()
     with local_chain() as chain, tempfile.TemporaryDirectory() as scratch:
