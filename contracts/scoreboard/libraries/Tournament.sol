@@ -36,6 +36,7 @@ library Tournament {
             let best := 0
             for {} gt(node, 32) { node := shl(5, shr(6, node)) } {
                 mstore(add(nodes, node), best)
+                // slither-disable-next-line incorrect-exp (siblings differ in one bit)
                 let sibling := mload(add(nodes, xor(node, 32)))
                 best := xor(best, mul(xor(best, sibling), gt(sibling, best)))
             }
