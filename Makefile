@@ -63,6 +63,7 @@ prove: install
 
 artifacts: install
 	$(TOOLS) python tools/artifacts.py
+	$(TOOLS) python tools/releases.py
 
 bench: install
 	$(TOOLS) python -m benchmarks $(ARGS)

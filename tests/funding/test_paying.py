@@ -6,13 +6,16 @@ import pytest
 from eth_abi import encode
 from eth_utils import keccak
 
+from tests.support.safes import RealSafe, game_for, through
 from tests.support.served_games import ANN_POTS, OUTCOMES, example, served
 from trep import Client, Terms
+from trep.amounts import exactly
 from trep.chain.contracts.base import Call
 from trep.chain.contracts.token import DevToken, Token
 from trep.chain.keys.wallets import development_wallet
 from trep.demo.rehearsal import Rehearsal
 from trep.errors import Malformed
+from trep.files.scenario import read_scenario
 
 ONE = 10**6
 ANN_AN_EPOCH = int(ANN_POTS * 25 * ONE)
@@ -22,16 +25,30 @@ def as_json(finished):
     return json.loads(finished.stdout)
 
 
-@pytest.mark.chain
-def test_stellar_is_paid_out_in_six_decimals(trep, data):
-    folder = data / "stellar-2019"
-    paid = as_json(
-        trep("demo", folder / "endorsements.csv", "--outcomes", folder / "outcomes.csv", "--funded", "--json")
+def test_a_safe_pays_out_stellar_in_six_decimals_as_far_as_its_fund_covers(trep, data, anvil, rpc, tmp_path):
+    folder, safe = data / "stellar-2019", RealSafe(anvil)
+    scenario = read_scenario(
+        folder / "endorsements.csv", folder / "outcomes.csv", None, drop_negative=False, note=print
     )
+    game, signed = game_for(safe, rpc, scenario, tmp_path), through(safe, trep)
+    signed("role", "accept", "owner")
+    assert (game.client.roles().owners, game.client.fund().funder) == ([safe.address], safe.address)
     expected = json.loads((folder / "expected.json").read_text())
-    assert paid["server_rewards"] == expected["server_rewards"]
-    # The chain has each weight in whole parts per million, and `expected` comes from the exact weights.
-    assert paid["user_rewards"] == pytest.approx(expected["user_rewards"], rel=2e-5, abs=1 / (25 * ONE))
+    pots = {id: sum(expected[f"{role}_rewards"].get(id, 0) for role in ("user", "server")) for id in game.addresses}
+
+    def assert_paid(epochs, total):
+        trep("claim", "--all", "--wallet", 0)
+        assert sum(game.balances().values()) == total
+        # The chain has each weight in whole parts per million, and `expected` comes from the exact weights.
+        owed = {id: epochs * share * 25 * ONE for id, share in pots.items()}
+        assert game.balances() == pytest.approx(owed, rel=2e-5, abs=epochs)
+
+    first, second = (game.play(scenario.outcomes).total for _ in range(2))
+    signed("fund", exactly(second - 1, 6))
+    assert_paid(1, first)
+    signed("fund", "0.000001")
+    assert_paid(2, second)
+    assert game.client.fund().balance == 0
 
 
 @pytest.mark.chain

@@ -22,14 +22,14 @@ def appoint_referee(
     sender: Sender, settlement: SettlementContract, terms: Terms, book: Logbook, start: tuple[int, bytes] | None = None
 ) -> Referee:
     """Deploys a referee and makes it the arbiter. `start` is the last final epoch and its checkpoint, if any."""
-    machine = book.deploy(sender, Machine.creation(settlement.address))
-    epoch, checkpoint = start or (0, machine.first_checkpoint)
-    arguments = machine.address, terms.bond, terms.window, terms.clock, epoch, checkpoint
-    referee = book.deploy(sender, Referee.creation(*arguments), f"deploy Referee {epoch}")
-    address = referee.address
-    book.send(sender, f"offer arbiter {epoch}", settlement.offer_role(address))
-    if settlement.role_holder() != address:  # Anyone may have done it meanwhile.
-        book.send(sender, f"become arbiter {epoch}", referee.become_arbiter())
+    with sender.batch():
+        machine = book.deploy(sender, Machine.creation(settlement.address))
+        epoch, checkpoint = start or (0, machine.first_checkpoint)
+        arguments = machine.address, terms.bond, terms.window, terms.clock, epoch, checkpoint
+        referee = book.deploy(sender, Referee.creation(*arguments), f"deploy Referee {epoch}")
+        book.send(sender, f"offer arbiter {epoch}", settlement.offer_role(referee.address))
+        if settlement.role_holder() != referee.address:  # Anyone may have done it meanwhile.
+            book.send(sender, f"become arbiter {epoch}", referee.become_arbiter())
     return referee
 
 
@@ -44,11 +44,12 @@ def seat_panel(
             "majority of an odd number has no such gap.",
             *(threshold, len(reporters), blockers),
         )
-    panel = book.deploy(owner, PanelContract.creation(game.address, reporters, threshold))
-    return [
-        book.send(owner, "offer reporter", game.offer_role(panel.address)),
-        book.send(owner, "become reporter", panel.become_reporter()),
-    ]
+    with owner.batch():
+        panel = book.deploy(owner, PanelContract.creation(game.address, reporters, threshold))
+        return [
+            book.send(owner, "offer reporter", game.offer_role(panel.address)),
+            book.send(owner, "become reporter", panel.become_reporter()),
+        ]
 
 
 def appoint_quorum(sender: Sender, settlement: SettlementContract, terms: Terms, book: Logbook) -> Quorum:

@@ -67,6 +67,15 @@ DevWallet = Annotated[
     int | None,
     Option("--wallet", min=0, metavar="N", help="Development wallet N.", rich_help_panel=_SIGNING),
 ]
+SafeAddress = Annotated[
+    str | None,
+    Option(
+        "--safe",
+        metavar="ADDRESS",
+        help="Send nothing, and use no key: write a file for this Safe's Transaction Builder.",
+        rich_help_panel=_SIGNING,
+    ),
+]
 
 Database = Annotated[
     Path | None,

@@ -13,6 +13,7 @@ from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
 from trep.chain.transactions.sender import DEFAULT_MAX_FEE, Sender
 from trep.cli.output import note, progress_bar
+from trep.cli.safe import safe_sender
 from trep.client.client import Client
 from trep.client.session import Session, endpoints
 from trep.errors import InputError
@@ -52,9 +53,9 @@ def reading_session(
 def signing_session(
     deployment: Path, urls: list[str] | None, keystore: str | None, number: int | None
 ) -> Iterator[Session]:
-    """The same, for a command that needs a wallet."""
+    """The same, for a command that needs a wallet, or a Safe in its place."""
     network = connect(deployment, urls)
-    sender = signer(network.rpc, keystore, number)
+    sender = safe_sender(network) or signer(network.rpc, keystore, number)
     with working() as progress:
         yield Session(network, sender, progress)
 

@@ -64,9 +64,10 @@ class Session:
     ) -> list[Receipt]:
         """Sends all the items, `most` to a transaction or as many as the chain takes."""
         receipts, done = [], 0
-        for batch, receipt in self.sender.send_batches(items, call, most):
-            receipts.append(receipt)
-            self.progress(work, done := done + len(batch), len(items))
+        with self.sender.batch(divisible=True):
+            for batch, receipt in self.sender.send_batches(items, call, most):
+                receipts.append(receipt)
+                self.progress(work, done := done + len(batch), len(items))
         return receipts
 
     def whom(self, who: str | None) -> str:

@@ -47,6 +47,9 @@ def logbook_at(path: Path, work: dict[str, Any]) -> Iterator[Logbook]:
 @contextmanager
 def unfinished(session: Session, command: str, *arguments: str | int) -> Iterator[Logbook]:
     """Opens the journal for this signer, game and command, after waiting for the signer's pending transactions."""
+    if not session.sender.sends:
+        yield Logbook()
+        return
     work = {
         "game": session.network.deployment.identity,
         "signer": session.sender.address,

@@ -25,8 +25,6 @@ from trep.chain.rpc.connection import Rpc
 
 NOBODY = "0x" + "00" * 20
 
-_OPENING_BYTES = 64  # Enough of a contract's code to reach its first selectors, but not its first immutable.
-
 Answer = TypeVar("Answer")
 Arguments = TypeVarTuple("Arguments")
 AnyContract = TypeVar("AnyContract", bound="Contract")
@@ -89,12 +87,6 @@ class Contract:
     def code(self) -> bytes:
         """Empty if there is no contract at the address."""
         return code_at(self.rpc, self.address)
-
-    def is_as_packaged(self) -> bool:
-        """Whether its code is what this package deploys. The packaged copy has zeros in place of the immutables."""
-        code, creating = self.code(), artifact(self.name).bytecode
-        packaged = creating[creating.find(code[:_OPENING_BYTES]) :][: len(code)]
-        return 0 < len(code) == len(packaged) and all(b in (0, a) for a, b in zip(code, packaged, strict=True))
 
     def _values(self, function: str, answer: Any) -> Any:
         try:

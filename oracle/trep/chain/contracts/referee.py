@@ -11,6 +11,7 @@ from eth_abi.exceptions import DecodingError
 from eth_utils.address import to_checksum_address
 
 from trep.chain.artifact import decode_values, keccak
+from trep.chain.code.released import identify
 from trep.chain.contracts.arbiter import ArbiterKind
 from trep.chain.contracts.base import Call, Contract, constant, constructor, transaction, view
 from trep.chain.errors import Unavailable
@@ -23,7 +24,6 @@ CUTS = 15
 
 _PAGE = 256
 _LIVE = 1
-_PUSH4 = b"\x63"  # The opcode with which a contract loads each of its selectors.
 _CLAIM = "(uint64,uint64,bytes32[])"
 
 
@@ -139,10 +139,13 @@ class Referee(Contract):
     def grace(self) -> int:
         """The seconds for which entry stays open after a parent is final. 0 for the first released referee.
 
-        That kind is recognised by its code, since not every endpoint reports a missing function as a revert.
+        A release's referee is recognised by its code, since not every endpoint reports a missing function as a revert.
         """
         if self._grace is None and (code := self.code()):
-            self._grace = self.read("GRACE") if _PUSH4 + self.entries["GRACE"].selector in code else 0
+            if known := identify(code, self.name):
+                self._grace = known.values.get("GRACE", 0)
+            else:
+                self._grace = self.read("GRACE") if self.answers("GRACE") else 0
         return self._grace or 0
 
     def is_referee(self) -> bool:

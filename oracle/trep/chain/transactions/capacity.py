@@ -9,6 +9,7 @@ from bisect import bisect_left
 from contextlib import suppress
 from math import isqrt
 
+from trep.chain.code.released import identify
 from trep.chain.contracts.base import Contract
 from trep.chain.errors import Refused, Reverted, TooBig
 from trep.chain.rpc.connection import Rpc
@@ -18,7 +19,7 @@ from trep.engine.units import MAX_SERVERS
 _SCORE_BYTES, _PAGE_BYTES = 8, 16_384  # As in Scores.sol.
 _SLOTS = 6
 _WORK, _WORK_A_SCORE = 100_000, 100  # In gas, apart from state and data, with room for more oracles than a few.
-_OLDER_WORK_A_SCORE = 480  # An older settlement adds up the scores one at a time.
+_OLDER_RELEASE, _OLDER_WORK_A_SCORE = "a2ff623", 480  # Its settlement adds up the scores one at a time.
 _SPARE_SLOTS = 3
 _CREATION_GAS, _SLOT_GAS, _PAGE_GAS, _STORED_BYTE_GAS = 53_000, 22_100, 32_000, 216  # Ethereum's prices.
 
@@ -60,7 +61,10 @@ def capacity_warning(rpc: Rpc, servers: int = MAX_SERVERS, settlement: Contract 
 
 
 def _work_a_score(settlement: Contract | None) -> int:
-    return _OLDER_WORK_A_SCORE if settlement and not settlement.is_as_packaged() else _WORK_A_SCORE
+    if settlement is None:
+        return _WORK_A_SCORE
+    code = identify(settlement.code(), settlement.name)
+    return _WORK_A_SCORE if code and code.builds[0].release != _OLDER_RELEASE else _OLDER_WORK_A_SCORE
 
 
 def _finalization_gas(rpc: Rpc, servers: int, work_a_score: int) -> int | None:

@@ -2,10 +2,10 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 from trep.chain.contracts.base import AnyContract, Call, Creation
 from trep.chain.errors import Refused, Reverted, TooBig, Unavailable
@@ -16,15 +16,20 @@ from trep.chain.transactions.delivery import Attempt, Delivery, Offer, Receipt, 
 from trep.chain.transactions.fees import GWEI, data_fee, find_fee_oracle, market_fees
 from trep.chain.transactions.simulation import Simulation, block_gas_limit
 
-__all__ = ["DEFAULT_MAX_FEE", "Attempt", "Receipt", "Sender", "sign"]
+__all__ = ["BATCH_BYTES", "DEFAULT_MAX_FEE", "Attempt", "Receipt", "Sender", "batch_gas", "sign"]
 
 DEFAULT_MAX_FEE = 200 * GWEI
 
 _USUAL_GAS_CAP = 2**24  # Ethereum's limit for a transaction (EIP-7825). A higher estimate shows a higher limit.
 _BATCH_GAS = 15_000_000
-_BATCH_BYTES = 90_000  # Nodes refuse a transaction above 128 kB, and some sequencers less.
+BATCH_BYTES = 90_000  # Nodes refuse a transaction above 128 kB, and some sequencers less.
 
 Item = TypeVar("Item")
+
+
+def batch_gas(rpc: Rpc) -> int:
+    """A batch may use half a block's gas, since a bigger one would wait long for room."""
+    return min(block_gas_limit(rpc) // 2, _BATCH_GAS)
 
 
 @dataclass
@@ -34,6 +39,9 @@ class Sender:
     An `exclusive` sender is its key's only user. It always takes the first nonce not yet in a block, so whatever it
     sent before a crash is replaced and never repeated. Any other sender queues behind its wallet's transactions.
     """
+
+    sends: ClassVar[bool] = True
+    """False for a Safe's sender, which only collects the calls."""
 
     rpc: Rpc
     wallet: Wallet
@@ -50,6 +58,14 @@ class Sender:
         address = self.send(creation.call).created
         assert address
         return creation.kind(self.rpc, address)
+
+    @contextmanager
+    def batch(self, *, divisible: bool = False) -> Iterator[None]:
+        """Marks calls that a Safe makes in one transaction. A key still sends each at once.
+
+        A `divisible` batch may end early when it is full, because running the command again does the rest.
+        """
+        yield
 
     def simulate(self, call: Call) -> None:
         Simulation(self.rpc, call, self.address).run()
@@ -114,13 +130,13 @@ class Sender:
         return Simulation(self.rpc, call, self.address, block).run().gas()
 
     def _send_if_small(self, call: Call) -> Receipt | None:
-        """None if the batch is too big. It may use half a block's gas, since a bigger one would wait long for room."""
-        if len(call.data) > _BATCH_BYTES:
+        """None if the batch is too big."""
+        if len(call.data) > BATCH_BYTES:
             return None
         try:
             with self.rpc.sending(self.address):
                 block, delivery = self._begin(None, None)
-                if (estimate := self._estimate(call, block)) <= min(block_gas_limit(self.rpc) // 2, _BATCH_GAS):
+                if (estimate := self._estimate(call, block)) <= batch_gas(self.rpc):
                     return self._deliver(delivery, call, estimate)
         except TooBig:
             pass

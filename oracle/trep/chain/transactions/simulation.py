@@ -14,10 +14,22 @@ _RETURN_TIMESTAMP = "0x4260005260206000f3"
 
 
 class Simulation:
-    """Runs on the state of `block`: "latest", or the latest block's number if other reads must match it."""
+    """Runs on the state of `block`: "latest", or the latest block's number if other reads must match it.
 
-    def __init__(self, rpc: Rpc, call: Call, sender: str | None = None, block: str = "latest") -> None:
+    `overrides` change that state for `run`, which keeps the call's result as `answer`.
+    """
+
+    def __init__(
+        self,
+        rpc: Rpc,
+        call: Call,
+        sender: str | None = None,
+        block: str = "latest",
+        overrides: dict[str, dict[str, str]] | None = None,
+    ) -> None:
+        self.answer = "0x"
         self._rpc = rpc
+        self._overrides = overrides
         self._fields = call.as_json() | ({"from": sender} if sender else {})
         self._state: list[Any] = [block]
         latest = rpc.block()
@@ -32,11 +44,11 @@ class Simulation:
         A call that is too late only by the time of day passes, since the chain may be stalled and not idle.
         """
         try:
-            self._rpc.request("eth_call", self._fields, *self._state)
+            self._call(self._state)
         except Reverted:
             if self._if_stalled:
                 with suppress(Reverted):
-                    self._rpc.request("eth_call", self._fields, *self._if_stalled)
+                    self._call(self._if_stalled)
                     self._state = self._if_stalled
                     return self
             raise
@@ -56,6 +68,11 @@ class Simulation:
         with suppress(Reverted, TypeError, ValueError):
             return int(self._rpc.optional("eth_estimateGas", self._fields, *self._state), 16)
         return self._gas_by_trial()
+
+    def _call(self, state: list[Any]) -> None:
+        if self._overrides:
+            state = [state[0], self._overrides, *state[2:]]
+        self.answer = self._rpc.request("eth_call", self._fields, *state)
 
     def _later(self, block: str, now: int) -> list[Any]:
         """The arguments that put a call at `now`, on a chain that has been idle since its latest block."""

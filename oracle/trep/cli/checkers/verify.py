@@ -13,6 +13,7 @@ from trep.cli.output import fail, note, say, show_json, show_table
 from trep.service.settings import GuardianSettings
 
 if TYPE_CHECKING:
+    from trep.chain.code.check import CodeCheck
     from trep.client.results import Checked
 
 WRONG_REPORT = 3
@@ -27,13 +28,14 @@ def verify(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Rebuild every epoch and compare its report. Exits 0 if all agree, 3 if one is wrong, 1 if it could not check.
+    """Check the contracts' code and every report. Exits 0 if all agree, 3 if a report is wrong, and otherwise 1.
 
     Example: trep verify --deployment deployment.json --rpc https://one.example
     """
+    from trep.chain.code.check import check_code
     from trep.chain.events import block_of
     from trep.cli.session import connect, working
-    from trep.client.client import Client
+    from trep.client.operator import settling
     from trep.client.operator.inputs import own_follower
     from trep.client.session import Session
     from trep.node.storage.store import Store
@@ -46,19 +48,24 @@ def verify(
         return
     settings = settings_from(config)
     network = connect(settings.deployment, settings.rpc, settings.timeout)
+    contracts = check_code(network.rpc, network.deployment)
     with closing(Store(network.deployment, settings.db)) as store:
         with working() as progress:
             follower = own_follower(network, store, progress=progress, file=settings.inputs)
-            checks = Client(Session(network, follower=follower)).verify()
-        _show(checks, block_of(store.cursor), as_json)
+            checks = settling.verify(Session(network, follower=follower), contracts)
+        _show(checks, contracts, block_of(store.cursor), as_json)
 
 
-def _show(checks: list["Checked"], block: int, as_json: bool) -> None:
+def _show(checks: list["Checked"], contracts: list["CodeCheck"], block: int, as_json: bool) -> None:
+    from trep.chain.code.check import summary
     from trep.client.results import to_json
 
     wrong = [check for check in checks if check.differences]
     if as_json:
-        show_json({"agrees": not wrong, "block": block, "epochs": to_json(checks)})
+        code = [
+            {field: getattr(each, field) for field in ("job", "address", "state", "sentence")} for each in contracts
+        ]
+        show_json({"agrees": not wrong, "block": block, "epochs": to_json(checks), "contracts": code})
     elif checks:
         rows = [
             (
@@ -71,7 +78,8 @@ def _show(checks: list["Checked"], block: int, as_json: bool) -> None:
         ]
         show_table("Epochs", [">epoch", "report", "check", "rebuilt root"], rows)
     if not as_json:
-        note(f"Checked as of block {block:,}.")
+        for sentence in *summary(contracts), f"Checked as of block {block:,}.":
+            note(sentence)
     if wrong:
         sentence = "The {0.state} report for epoch {0.epoch} is wrong: {1}."
         fail(" ".join(sentence.format(check, "; ".join(check.differences)) for check in wrong), WRONG_REPORT)

@@ -9,6 +9,7 @@ from typer import Argument, Option
 from trep.amounts import Currency, to_units
 from trep.cli.options import DEFAULT_DEPLOYMENT, DeploymentFile, DevWallet, Json, Keystore, RpcUrls
 from trep.cli.output import say, show_json, show_table, warn
+from trep.cli.safe import with_safe
 from trep.errors import Malformed
 from trep.views.model import to_json
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _FUNDER = "For the funder"
 
 
+@with_safe
 def fund(
     amount: Annotated[str | None, Argument(help="Add this many whole tokens. Without it, show the fund.")] = None,
     notice: Annotated[

@@ -8,6 +8,7 @@ from typer import Option
 from trep.amounts import counted
 from trep.cli.options import DEFAULT_DEPLOYMENT, Columns, DeploymentFile, DevWallet, Json, Keystore, RpcUrls, Yes
 from trep.cli.output import note, show_outcome
+from trep.cli.safe import with_safe
 from trep.errors import Malformed
 
 Members = Annotated[
@@ -16,6 +17,7 @@ Members = Annotated[
 ]
 
 
+@with_safe
 def register(
     user: Members = None,
     server: Members = None,

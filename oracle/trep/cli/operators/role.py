@@ -8,6 +8,7 @@ from typer import Argument, Option
 from trep.cli.operators.disputes import Bond, Clock, Window, parse
 from trep.cli.options import DEFAULT_DEPLOYMENT, DeploymentFile, DevWallet, Json, Keystore, RpcUrls
 from trep.cli.output import note, show_json, show_outcome, show_result, show_table
+from trep.cli.safe import with_safe
 from trep.client.results import Roles, to_json
 from trep.errors import Malformed
 
@@ -33,6 +34,7 @@ _FORMS = (
 )
 
 
+@with_safe
 def role(
     action: Annotated[RoleAction, Argument(metavar="ACTION", help=f"`show`, {_FORMS}.")] = RoleAction.SHOW,
     words: Annotated[list[str] | None, Argument(metavar="WORD", help="What the action takes.")] = None,

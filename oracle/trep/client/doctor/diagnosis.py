@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from trep.amounts import counted, from_units
+from trep.chain.code.check import NOT_A_RELEASE, CodeState, check_code
 from trep.chain.contracts.referee import Referee
 from trep.chain.deployment import Deployment
 from trep.chain.keys.wallets import Wallet
@@ -39,6 +40,7 @@ def diagnose(file: Path | None, urls: str | Sequence[str] | None, find_wallet: F
         findings += _examine(checkup)
     if working := max(filter(lambda each: each.answers, checkups), key=lambda each: bool(each.network), default=None):
         if network := working.network:
+            findings += _code(network)
             findings += filter(lambda each: each.state != OK, [_finding("referee", None, lambda: _referee(network))])
             if network.deployment.funded:
                 findings.append(_finding("fund", working.rpc.label, lambda: _fund(network)))
@@ -92,6 +94,21 @@ def _key(rpc: Rpc, network: Network | None, find_wallet: FindWallet) -> Observat
         return Observation(WARNING, f"{found}, too little to settle an epoch.", "Fund it, if it is an oracle's.")
     enough = "over 10,000 epochs" if epochs > 10_000 else counted(epochs, "epoch")
     return Observation(OK, f"{found}, enough to settle {enough}.")
+
+
+def _code(network: Network) -> list[Finding]:
+    """A finding for each contract."""
+    label = network.rpc.label
+    try:
+        checks = check_code(network.rpc, network.deployment)
+    except TrepError as error:
+        return [Finding("code", label, PROBLEM, str(error), None)]
+    verdicts = {
+        CodeState.WRONG: (PROBLEM, NOT_A_RELEASE),
+        CodeState.UNCONFIRMED: (WARNING, "Check it once with an endpoint that keeps old logs and transactions."),
+    }
+    graded = ((check, *verdicts.get(check.state, (OK, None))) for check in checks)
+    return [Finding("code", label, state, check.sentence, remedy) for check, state, remedy in graded]
 
 
 def _referee(network: Network) -> Observation:

@@ -28,11 +28,11 @@ def add(session: Session, amount: int) -> Funded:
     with unfinished(session, "fund", amount) as book:
         if "fund" not in book.steps and amount > (balance := token.balance_of(sender.address)):
             raise InputError(f"{sender.address} holds only {network.currency.text(balance, network.decimals)}.")
+        if sender.address != distributor.funder:
+            log.info("%s is not the funder, so it cannot take any of this back.", sender.address)
         receipt = book.send(sender, "fund", token.transfer(distributor.address, amount))
     if not (arrived := received(token, [receipt])[account_of(distributor.address)]):
         raise TrepError(f"The token logged no transfer to the fund in {receipt.transaction}, so it probably refused.")
-    if sender.address != distributor.funder:
-        log.info("%s is not the funder, so it cannot take any of this back.", sender.address)
     return Funded(Amount(arrived), receipt.transaction, current_fund(network))
 
 

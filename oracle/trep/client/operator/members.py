@@ -40,15 +40,12 @@ def register(session: Session, users: Members, servers: Members) -> Registered:
     if joining["server"]:
         _warn_of_capacity(session, directory, joining["server"])
 
-    for role, names in renaming.items():
-        # A name can be set only on joining, so remove and add again. Within one epoch that loses nothing.
-        for first in range(0, len(names), _BATCH):
-            batch = dict(list(names.items())[first : first + _BATCH])
-            _require_time_to_rename(session)
-            remove_members(session, role, list(batch))
-            add_members(session, role, batch)
-    for role, names in joining.items():
-        add_members(session, role, names)
+    with session.sender.batch(divisible=True):
+        for role, names in renaming.items():
+            for first in range(0, len(names), _BATCH):
+                _rename(session, role, dict(list(names.items())[first : first + _BATCH]))
+        for role, names in joining.items():
+            add_members(session, role, names)
     renamed = [*renaming["user"], *renaming["server"]]
     return Registered(list(joining["user"]), list(joining["server"]), session.network.epoch() + 1, renamed)
 
@@ -66,8 +63,9 @@ def remove(session: Session, users: Collection[str], servers: Collection[str]) -
     leaving = {role: [address_of(who) for who in wanted[role] if who in present[role]] for role in wanted}
     if skipped := sum(len(wanted[role]) - len(leaving[role]) for role in wanted):
         log.info("Skipped %d that were not registered.", skipped)
-    for role, addresses in leaving.items():
-        remove_members(session, role, addresses)
+    with session.sender.batch(divisible=True):
+        for role, addresses in leaving.items():
+            remove_members(session, role, addresses)
     return Registered(leaving["user"], leaving["server"], session.network.epoch() + 1, [])
 
 
@@ -92,6 +90,15 @@ def remove_members(session: Session, role: str, addresses: Sequence[str]) -> Non
         return (network.admission_registry.remove_users if role == "user" else network.registry.remove_servers)(batch)
 
     session.send_batches(f"Removing {role}s", addresses, call, _BATCH)
+
+
+def _rename(session: Session, role: str, names: Mapping[str, str]) -> None:
+    """A name can be set only on joining, so this removes and adds again. Within one epoch that loses nothing."""
+    if session.sender.sends:  # A Safe does both in one transaction.
+        _require_time_to_rename(session)
+    with session.sender.batch():
+        remove_members(session, role, list(names))
+        add_members(session, role, names)
 
 
 def _members_before(session: Session, changes_users: bool) -> Directory:

@@ -87,4 +87,5 @@ def _contract_of(network: Network, role: str) -> RoleContract:
 
 
 def _send(session: Session, *calls: Call) -> list[str]:
-    return [session.sender.send(call).transaction for call in calls]
+    with session.sender.batch():
+        return [session.sender.send(call).transaction for call in calls]

@@ -3,6 +3,7 @@
 import logging
 from contextlib import ExitStack, closing
 
+from trep.chain.code.check import NOT_A_RELEASE, CodeCheck, check_code, faults
 from trep.chain.report import Report
 from trep.client.operator.inputs import own_follower
 from trep.client.results import Amount, Checked, Settled
@@ -32,9 +33,14 @@ def settle(session: Session, confirmations: int | None) -> list[Settled]:
     ]
 
 
-def verify(session: Session) -> list[Checked]:
-    """Checks every report. A wrong one is returned even if later epochs cannot be checked."""
+def verify(session: Session, contracts: list[CodeCheck] | None = None) -> list[Checked]:
+    """Checks the contracts' code, unless that is given, and every report.
+
+    A wrong report is returned even if a contract is wrong too, or if later epochs cannot be checked.
+    """
+    contracts = contracts or check_code(session.network.rpc, session.network.deployment)
     checks: list[Checked] = []
+    problem = None
     with closing(Store(session.network.deployment)) as store:
         follower = session.follower or own_follower(session.network, store, progress=session.progress)
         try:
@@ -44,9 +50,17 @@ def verify(session: Session) -> list[Checked]:
                     Checked(report.epoch, EpochState(verdict.state), *_paid(report), list(verdict.differences))
                 )
         except TrepError as error:
-            if not any(check.differences for check in checks):
-                raise
-            log.warning("The later epochs could not be checked. %s", error)
+            problem = error
+    wrong_code = faults(contracts)
+    if not any(check.differences for check in checks):
+        if wrong_code:
+            raise TrepError(f"{wrong_code} {NOT_A_RELEASE}")
+        if problem:
+            raise problem
+    if wrong_code:
+        log.warning("%s", wrong_code)
+    if problem:
+        log.warning("The later epochs could not be checked. %s", problem)
     return checks
 
 

@@ -1,0 +1,1 @@
+"""Whether the contracts on a chain are those of a release, and what an explorer needs to verify them."""
