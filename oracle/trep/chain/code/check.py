@@ -12,6 +12,7 @@ from trep.chain.contracts.game import PlainGame
 from trep.chain.contracts.panel import PanelContract, panel_of
 from trep.chain.contracts.settlement import SettlementContract
 from trep.chain.deployment import Deployment
+from trep.chain.errors import Unavailable
 from trep.chain.rpc.connection import Rpc
 from trep.chain.safe.account import safe_at
 
@@ -94,7 +95,7 @@ class _Checker:
     def check_roles(self) -> None:
         """Only a release's contract is asked who holds its role. The file's arbiter may have been replaced."""
         addresses = self._deployment.contracts
-        arbiters = {job: addresses[job] for job in ("quorum", "referee") if job in addresses}
+        arbiters: dict[str, str] = {job: addresses[job] for job in ("quorum", "referee") if job in addresses}
         if self.checks["settlement"].code:
             holder = SettlementContract(self._rpc, addresses["settlement"]).role_holder()
             arbiters = {"arbiter": holder} | {f"former {job}": each for job, each in arbiters.items() if each != holder}
@@ -167,7 +168,11 @@ class _Checker:
     def _fetch(self, *addresses: str) -> None:
         missing = [address for address in addresses if address not in self._codes]
         answers = self._rpc.request_many("eth_getCode", [(address, "latest") for address in missing])
-        self._codes |= {each: bytes.fromhex((code or "0x")[2:]) for each, code in zip(missing, answers, strict=True)}
+        try:
+            codes = [bytes.fromhex((answer or "0x")[2:]) for answer in answers]
+        except (TypeError, ValueError):
+            raise Unavailable(f"{self._rpc.label} gave a malformed answer for a contract's code.") from None
+        self._codes.update(zip(missing, codes, strict=True))
 
 
 def _released(job: str, address: str, code: KnownCode, build: Build) -> CodeCheck:

@@ -16,8 +16,8 @@ PROXY_CODE = "0x7f" + "ff" * 31 + "e03601600081602082378035828234f58015156039578
 _SALT = bytes(32)
 
 
-def fixed_address(code: bytes) -> str:
-    return to_checksum_address(keccak(b"\xff" + bytes.fromhex(PROXY[2:]) + _SALT + keccak(code))[12:])
+def fixed_address(code: bytes, salt: bytes = _SALT, factory: str = PROXY) -> str:
+    return to_checksum_address(keccak(b"\xff" + bytes.fromhex(factory[2:]) + salt + keccak(code))[12:])
 
 
 def fixed_creation(rpc: Rpc, code: bytes, who_needs: str) -> Call | None:

@@ -6,11 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NoReturn, cast
 
-from eth_utils.address import to_checksum_address
-
-from trep.chain.artifact import keccak
 from trep.chain.contracts.base import Call, code_at
-from trep.chain.contracts.profiles import PROXY, PROXY_CODE
+from trep.chain.contracts.create2 import PROXY, PROXY_CODE, fixed_address
 from trep.chain.contracts.token import Token
 from trep.chain.errors import Reverted, TooBig
 from trep.chain.keys.wallets import Wallet
@@ -137,8 +134,7 @@ class SafeSender(Sender):
                 f"{self.rpc.chain_id} lacks; anyone can install it."
             )
         salt = bytes.fromhex(self.address[2:]) + self._safe.nonce.to_bytes(12)
-        address = keccak(b"\xff" + bytes.fromhex(factory[2:]) + salt + keccak(creation.data))[12:]
-        return creation._replace(to=factory, data=salt + creation.data), to_checksum_address(address)
+        return creation._replace(to=factory, data=salt + creation.data), fixed_address(creation.data, salt, factory)
 
     @cached_property
     def _most_gas(self) -> int:
