@@ -13,6 +13,7 @@ from trep.amounts import exactly
 from trep.chain.contracts.base import Call
 from trep.chain.contracts.token import DevToken, Token
 from trep.chain.keys.wallets import development_wallet
+from trep.chain.transactions.sender import Sender
 from trep.demo.rehearsal import Rehearsal
 from trep.errors import Malformed
 from trep.files.scenario import read_scenario
@@ -151,6 +152,13 @@ def test_fund_says_what_arrived_of_a_token_with_a_fee(rpc, odd_token):
     game.operator.send(DevToken(rpc, game.network.token.address).mint(game.operator.address, 1000))
     added = game.client.add_to_fund(1000)
     assert added.amount == added.fund.balance == 990
+
+
+def test_no_batch_is_written_for_a_transfer_that_returns_false(anvil, rpc, odd_token, trep):
+    safe, token = RealSafe(anvil), DevToken(rpc, odd_token("FalseToken"))
+    Sender(rpc, development_wallet(rpc, 0)).send(token.mint(safe.address, 10**18))
+    trep("deploy", "--reward-token", token.address, "--rpc", anvil, "--wallet", 0)
+    assert "returned false" in trep("fund", 1, "--safe", safe.address, status=1).stderr
 
 
 def test_a_panel_stakes_and_a_referee_go_with_a_fund(trep, anvil, rpc):

@@ -3,6 +3,7 @@
 import logging
 from dataclasses import replace
 
+from trep.chain.code.check import check_code, faults
 from trep.chain.events import block_of
 from trep.client.session import Session
 from trep.errors import TrepError
@@ -39,6 +40,8 @@ class GuardianDaemon(Daemon[GuardianSettings]):
             raise TrepError("A referee has no guardian; watch with no key, or fight with `trep oracle`.")
         if sender and sender.address != network.quorum.role_holder():
             raise TrepError(f"{sender.address} is not the guardian; watch with the guardian's key, or with none.")
+        if wrong := faults(check_code(network.rpc, network.deployment, creation=False)):
+            log.warning("%s", wrong)  # It goes on, since wrong reports must still raise their alerts.
         self._follower = self.follow(session, inputs=self.settings.inputs)
         self.announce("Watching as the guardian." if sender else "Watching with no key, so nothing will be rejected.")
 
