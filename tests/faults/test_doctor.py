@@ -32,7 +32,7 @@ def doctor(trep):
 def test_a_sound_game_is_well_and_nothing_is_sent(history, behind, trep):
     proxy, height = behind(history), history.height()
     printed = trep("doctor", "--rpc", f"{proxy.url}/secret-key", "--wallet", 0).stdout
-    assert [line.split()[0] for line in printed.splitlines() if line.startswith(" ")] == ["ok"] * 11
+    assert [line.split()[0] for line in printed.splitlines() if line.startswith(" ")] == ["ok"] * 18
     assert "up to 4,096 servers can be finalized, and this game has had 3." in printed
     assert history.operator.address in printed
     assert "secret-key" not in printed

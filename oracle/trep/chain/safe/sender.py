@@ -22,7 +22,7 @@ FACTORIES = (PROXY, "0x914d7Fec6aaC8cd542e72Bca78B30650d45643d7")
 
 
 @dataclass(frozen=True)
-class Step:
+class BatchStep:
     """A call of the batch, with the address of the contract that it creates, and the batch's gas up to its end."""
 
     call: Call
@@ -36,7 +36,7 @@ class BatchReady(Exception):
     Unless it is `complete`, the rest did not fit in one transaction.
     """
 
-    def __init__(self, safe: Safe, steps: list[Step], complete: bool) -> None:
+    def __init__(self, safe: Safe, steps: list[BatchStep], complete: bool) -> None:
         super().__init__("A Safe's transactions can only be written to a file, for its owners to sign.")
         self.safe, self.steps, self.complete = safe, steps, complete
 
@@ -61,7 +61,7 @@ class SafeSender(Sender):
             raise TrepError(f"{rpc.label} has no state overrides, so it cannot simulate a batch; use another --rpc.")
         super().__init__(rpc, cast(Wallet, _NoKey(address)))
         self._safe = safe
-        self._steps: list[Step] = []
+        self._steps: list[BatchStep] = []
         self._in_batch = False
 
     @contextmanager
@@ -97,7 +97,7 @@ class SafeSender(Sender):
                 call, created = self._through_factory(call)
             # Anyone who sees a batch can create its contracts first. They are the same, so they are used.
             if not (created and code_at(self.rpc, created)):
-                self._steps.append(Step(call, created, self._gas_with(call)))
+                self._steps.append(BatchStep(call, created, self._gas_with(call)))
         return Receipt("", True, 0, 0, created, [])
 
     def wait_for_pending(self) -> None:

@@ -6,7 +6,7 @@ from trep.amounts import counted, from_units, utc
 from trep.chain.artifact import artifact, decode_values
 from trep.chain.contracts.base import NOBODY
 from trep.chain.network import Network
-from trep.chain.safe.sender import Step
+from trep.chain.safe.sender import BatchStep
 from trep.chain.schedule import in_words, outcomes_due
 
 _SALT_BYTES = 32
@@ -28,7 +28,7 @@ _SENTENCES = {
 }
 
 
-def describe(network: Network, step: Step) -> str:
+def describe(network: Network, step: BatchStep) -> str:
     call, compiled = step.call, artifact(step.call.contract)
     if step.created:
         arguments = call.data[_SALT_BYTES + len(compiled.bytecode) :]
@@ -59,7 +59,7 @@ def _members(function: str, accounts: list[str], names: list[str]) -> str:
     return f"{verb} {counted(len(accounts), role)}, from the epoch after the batch is executed: {members}."
 
 
-def _creation(network: Network, step: Step, arguments: list[Any]) -> str:
+def _creation(network: Network, step: BatchStep, arguments: list[Any]) -> str:
     match [step.call.contract, *arguments]:
         case ["Panel", _, reporters, threshold]:
             return f"Create a panel at {step.created}, in which {threshold} of these decide: {', '.join(reporters)}."
