@@ -13,6 +13,7 @@ NAMES = (
     "duel",
     "history",
     "record",
+    "newcomer",
     "chain",
     "reading",
     "backtest",

@@ -53,21 +53,27 @@ class Deployment:
     def load(cls, path: Path) -> "Deployment":
         if not path.is_file():
             raise InputError(
-                f"There is no deployment file at {path}; run `trep deploy`, or name one with --deployment."
+                f"There is no deployment file at {path}; run `trep deploy`, or name one with --deployment, which also "
+                "takes a page's URL."
             )
-        fields = FORMAT.load(path)
+        return cls.from_json(FORMAT.load(path), path)
+
+    @classmethod
+    def from_json(cls, document: object, source: object) -> "Deployment":
+        """`source` names the document in errors."""
+        fields = dict(FORMAT.check(document, source))
         if fields["version"] < 3:
             fields["funded"] = False
         for name, kind in _NUMBERS.items():
             if type(fields.get(name)) is not kind or not 0 <= fields[name] < (2**256 if name == "chain_id" else 2**40):
-                raise InputError(f'{path} is damaged: "{name}" is missing or wrong.')
+                raise InputError(f'{source} is damaged: "{name}" is missing or wrong.')
         contracts = fields["contracts"] if isinstance(fields.get("contracts"), dict) else {}
         names = list(CONTRACTS)
         if fields["version"] == 2 or (fields["version"] > 2 and "referee" in contracts):
             names = [name for name in (*CONTRACTS, "referee") if name != "quorum" or name in contracts]
         for name in names:
             if not is_address(contracts.get(name)):
-                raise InputError(f"{path} is damaged: the address of the {name} is missing or wrong.")
+                raise InputError(f"{source} is damaged: the address of the {name} is missing or wrong.")
         return cls(
             fields["chain_id"],
             fields["start_block"],

@@ -31,6 +31,7 @@ _REGISTRY, _GAME = artifact("AdmissionRegistry").entries, artifact("SealedGame")
 _USER, _SERVER, _NAME = (_REGISTRY[name].topic for name in ("UserSet", "ServerSet", "Named"))
 _VECTOR, _COMMITMENT, OUTCOMES_TOPIC = (_GAME[name].topic for name in ("Endorsed", "Committed", "OutcomesRecorded"))
 TOPICS = [_USER, _SERVER, _NAME, _VECTOR, _COMMITMENT, OUTCOMES_TOPIC]
+OUTLINE_TOPICS, MOVE_TOPICS = [_SERVER, _NAME, OUTCOMES_TOPIC], [_VECTOR, _COMMITMENT]
 
 
 def block_of(position: int) -> int:

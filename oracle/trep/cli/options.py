@@ -31,16 +31,16 @@ Shape = Annotated[
 ]
 Yes = Annotated[bool, Option("--yes", "-y", help="Send what a file holds without asking first.")]
 
-DEFAULT_DEPLOYMENT = Path("deployment.json")
+DEFAULT_DEPLOYMENT = "deployment.json"
 _CHAIN, _SIGNING = "Chain", "Signing (or set TREP_PRIVATE_KEY)"
 
 DeploymentFile = Annotated[
-    Path,
+    str,
     Option(
         "--deployment",
         envvar="TREP_DEPLOYMENT",
-        metavar="FILE",
-        help="The file that `trep deploy` wrote.",
+        metavar="FILE|URL",
+        help="The file that `trep deploy` wrote, or the URL of the game's page.",
         rich_help_panel=_CHAIN,
     ),
 ]
@@ -87,6 +87,6 @@ RelayerUrl = Annotated[
     Option(
         "--relayer",
         metavar="URL",
-        help="Pay no gas: sign, and have this relayer send it. Unless you --wait, it sees a sealed vector early.",
+        help="Pay no gas: sign, and this relayer, or page, sends it. Unless you --wait, it sees a sealed vector early.",
     ),
 ]

@@ -4,10 +4,8 @@ import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from trep.amounts import to_units
-from trep.chain.deployment import Deployment
 from trep.chain.keys.wallets import Wallet, development_wallet
 from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
@@ -15,8 +13,11 @@ from trep.chain.transactions.sender import DEFAULT_MAX_FEE, Sender
 from trep.cli.output import note, progress_bar
 from trep.cli.safe import safe_sender
 from trep.client.client import Client
-from trep.client.session import Session, endpoints
+from trep.client.pages.joining import locate
+from trep.client.pages.link import PageLink
+from trep.client.session import Session
 from trep.errors import InputError
+from trep.locations import Location
 from trep.node.directory import Directory
 from trep.node.sync.follower import Follower
 from trep.progress import Progress
@@ -28,14 +29,19 @@ class _Notes(logging.Handler):
         note(record.getMessage())
 
 
-def connect(deployment_file: Path, urls: list[str] | None, timeout: float = 30) -> Network:
-    deployment = Deployment.load(deployment_file)
-    return Network(Rpc(endpoints(urls, deployment), timeout), deployment)
+def connect(deployment: Location, urls: list[str] | None, timeout: float = 30) -> Network:
+    return _connect(deployment, urls, timeout)[0]
+
+
+def _connect(deployment: Location, urls: list[str] | None, timeout: float = 30) -> tuple[Network, PageLink | None]:
+    with _noting():
+        found = locate(deployment, urls)
+    return Network(Rpc(found.urls, timeout), found.deployment), found.page
 
 
 @contextmanager
 def reading_session(
-    deployment: Path,
+    deployment: Location,
     urls: list[str] | None,
     keystore: str | None = None,
     number: int | None = None,
@@ -43,26 +49,26 @@ def reading_session(
     own: bool = False,
 ) -> Iterator[Session]:
     """A session that shows its progress and notes. With `own`, it has the user's wallet if one was given."""
-    network = connect(deployment, urls)
+    network, page = _connect(deployment, urls)
     wallet = find_wallet(network.rpc, keystore, number) if own else None
     with working() as progress:
-        yield Session(network, sender_for(network.rpc, wallet) if wallet else None, progress)
+        yield Session(network, sender_for(network.rpc, wallet) if wallet else None, progress, page=page)
 
 
 @contextmanager
 def signing_session(
-    deployment: Path, urls: list[str] | None, keystore: str | None, number: int | None
+    deployment: Location, urls: list[str] | None, keystore: str | None, number: int | None
 ) -> Iterator[Session]:
     """The same, for a command that needs a wallet, or a Safe in its place."""
-    network = connect(deployment, urls)
+    network, page = _connect(deployment, urls)
     sender = safe_sender(network) or signer(network.rpc, keystore, number)
     with working() as progress:
-        yield Session(network, sender, progress)
+        yield Session(network, sender, progress, page=page)
 
 
 @contextmanager
 def reading(
-    deployment: Path,
+    deployment: Location,
     urls: list[str] | None,
     keystore: str | None = None,
     number: int | None = None,
@@ -74,7 +80,7 @@ def reading(
 
 
 @contextmanager
-def signing(deployment: Path, urls: list[str] | None, keystore: str | None, number: int | None) -> Iterator[Client]:
+def signing(deployment: Location, urls: list[str] | None, keystore: str | None, number: int | None) -> Iterator[Client]:
     with signing_session(deployment, urls, keystore, number) as session:
         yield Client(session)
 
@@ -82,12 +88,17 @@ def signing(deployment: Path, urls: list[str] | None, keystore: str | None, numb
 @contextmanager
 def working() -> Iterator[Progress]:
     """Meanwhile the client's notes and the package's warnings go to standard error, beside a bar."""
+    with _noting(), progress_bar() as progress:
+        yield progress
+
+
+@contextmanager
+def _noting() -> Iterator[None]:
     package, client, notes = logging.getLogger("trep"), logging.getLogger("trep.client"), _Notes()
     package.addHandler(notes)
     client.setLevel(logging.INFO)
     try:
-        with progress_bar() as progress:
-            yield progress
+        yield
     finally:
         package.removeHandler(notes)
         client.setLevel(logging.NOTSET)

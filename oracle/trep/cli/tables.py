@@ -15,7 +15,7 @@ def hints_for(
     columns: list[str] | None,
     shape: str | None = None,
     *,
-    deployment: Path | None = None,
+    deployment: str | Path | None = None,
     sends: bool = False,
 ) -> Hints:
     """With a `deployment`, an address that names its chain must name the game's."""
@@ -23,9 +23,9 @@ def hints_for(
         raise Malformed(f"{'--column' if columns else '--shape'} says how to read a file, and none was given.")
     chain_id = None
     if file and deployment:
-        from trep.chain.deployment import Deployment  # slow to import, for the commands that need no chain
+        from trep.client.pages.joining import chain_id_of  # slow to import, for the commands that need no chain
 
-        chain_id = Deployment.load(deployment).chain_id
+        chain_id = chain_id_of(deployment)
     return Hints.of(columns, shape=shape, strict=sends, chain_id=chain_id)
 
 

@@ -21,6 +21,7 @@ from trep.client.operator.scoreboard import update_scoreboard
 from trep.client.session import Session, connect, endpoints, sender_of
 from trep.client.user import advising, claims, endorsing, profiles, staking
 from trep.errors import InputError
+from trep.locations import file_to_write
 from trep.progress import Progress, silent
 from trep.views.fund import Fund
 from trep.views.statement import Statement
@@ -28,6 +29,8 @@ from trep.views.statement import Statement
 
 class Client:
     """A game, read through `rpc` (one URL, or several to fail over) and acted in as `signer`, if there is one.
+
+    `deployment` is the game's file, or the URL of its page, whose game is checked on the chain and remembered.
 
     An account is given by its address or by the name that the registrar gave it. Amounts are whole numbers of a
     token's smallest part, and `max_fee` is wei for a unit of gas. A call that sends returns once it is in a block.
@@ -46,7 +49,7 @@ class Client:
     ) -> None:
         """The package's own commands and daemons pass a `Session`, which is already connected. It is not public."""
         self._session = (
-            deployment if isinstance(deployment, Session) else connect(Path(deployment), rpc, signer, max_fee, progress)
+            deployment if isinstance(deployment, Session) else connect(deployment, rpc, signer, max_fee, progress)
         )
 
     @classmethod
@@ -65,7 +68,7 @@ class Client:
         sender = sender_of(Rpc(endpoints(rpc)), signer, max_fee)
         if sender is None:
             raise InputError("Deploying needs a signer.")
-        deployed = deploying.deploy(sender, terms or Terms(), Path(deployment), force, progress)
+        deployed = deploying.deploy(sender, terms or Terms(), file_to_write(deployment), force, progress)
         return Client(Session(Network(sender.rpc, deployed), sender, progress, max_fee=max_fee))
 
     @staticmethod
@@ -77,7 +80,7 @@ class Client:
         max_fee: int = DEFAULT_MAX_FEE,
     ) -> results.Diagnosis:
         """Tries each endpoint, and the deployment and the signer if they are given. It sends nothing."""
-        return diagnose(None if deployment is None else Path(deployment), rpc, lambda _: signer, max_fee)
+        return diagnose(deployment, rpc, lambda _: signer, max_fee)
 
     def with_signer(self, signer: Wallet | None) -> "Client":
         """The same game on the same connection, as another account."""
@@ -295,7 +298,7 @@ class Client:
         """As the owner, makes a referee the arbiter from the last final epoch on, and adds it to the file named."""
         terms = Terms(disputes=True, bond=bond, challenge_window=challenge_window, clock=clock)
         terms = replace(terms, challenge_window=terms.window)
-        return referee.appoint(self._session, terms, None if deployment is None else Path(deployment))
+        return referee.appoint(self._session, terms, None if deployment is None else file_to_write(deployment))
 
     def renounce(self) -> list[str]:
         """Gives up for good the ownership of every contract that the signer owns."""

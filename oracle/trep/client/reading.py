@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from trep.client.gathering import checked_sources, fetch
+from trep.client.pages.account import page_account
+from trep.client.pages.shortcut import with_page
+from trep.client.pages.standings import page_status
 from trep.client.session import Session, text_of, whole
 from trep.errors import InputError, Malformed, TrepError
 from trep.views.accounts import Account, account_standing
@@ -27,11 +31,15 @@ def viewing(session: Session) -> Iterator[GameView]:
 
 
 def read_status(session: Session) -> Status:
+    if found := with_page(session, partial(page_status, session)):
+        return found
     with viewing(session) as view:
         return status(view)
 
 
 def read_account(session: Session, who: str) -> Account:
+    if found := with_page(session, partial(page_account, session, who=who)):
+        return found
     with viewing(session) as view:
         return account_standing(view, view.standings.members.find(who, to_show=True))
 
@@ -86,7 +94,7 @@ def read_statement(session: Session, start: int | None, end: int | None) -> Stat
 
 
 def read_evidence(session: Session, server: str, epoch: int | None, sources: Sequence[str]) -> ServerEvidence:
-    urls = dict(enumerate(checked_sources(sources), start=1))
+    urls = dict(enumerate(checked_sources(sources or ([session.page.url] if session.page else [])), start=1))
     with viewing(session) as view:
         account = view.standings.members.find(text_of(server), to_show=True)
         number = evidence_epoch(view, None if epoch is None else _epoch_number(epoch))

@@ -11,11 +11,15 @@ from trep.chain.contracts.base import Call
 from trep.chain.deployment import Deployment
 from trep.chain.keys.wallets import Wallet, development_wallet
 from trep.chain.network import Network
-from trep.chain.rpc.connection import DEFAULT_URL, Rpc
+from trep.chain.rpc.connection import Rpc
 from trep.chain.transactions.sender import DEFAULT_MAX_FEE, Receipt, Sender
+from trep.client.pages.joining import endpoints as endpoints
+from trep.client.pages.joining import locate
+from trep.client.pages.link import PageLink
 from trep.errors import InputError, Malformed, TrepError
 from trep.files.addresses import canonical, is_address
 from trep.home import home
+from trep.locations import Location
 from trep.node.directory import Directory
 from trep.node.sqlite.errors import DatabaseInUse
 from trep.node.storage.store import Store
@@ -35,6 +39,8 @@ class Session:
     progress: Progress = silent
     follower: Follower | None = None
     max_fee: int = DEFAULT_MAX_FEE
+    page: PageLink | None = None
+    """The page that the game was found at. Some calls use it to save work."""
 
     @property
     def sender(self) -> Sender:
@@ -56,7 +62,12 @@ class Session:
 
     def next_members(self) -> Directory:
         """Who is in the game from the next epoch on: those whom an endorsement made now can name."""
-        with self.following() as follower:
+        if self.follower:
+            self.follower.sync()
+            return Directory(self.follower, self.network.epoch() + 1)
+        with closing(cached_store(self.network.deployment)) as store:
+            follower = Follower(self.network, store, progress=self.progress)
+            follower.sync_members()
             return Directory(follower, self.network.epoch() + 1)
 
     def send_batches(
@@ -78,20 +89,15 @@ class Session:
 
 
 def connect(
-    file: Path,
+    location: Location,
     rpc: str | Sequence[str] | None = None,
     signer: Wallet | None = None,
     max_fee: int = DEFAULT_MAX_FEE,
     progress: Progress = silent,
 ) -> Session:
-    deployment = Deployment.load(file)
-    chain = Rpc(endpoints(rpc, deployment))
-    return Session(Network(chain, deployment), sender_of(chain, signer, max_fee), progress, max_fee=max_fee)
-
-
-def endpoints(rpc: str | Sequence[str] | None, deployment: Deployment | None = None) -> list[str]:
-    given = [rpc] if isinstance(rpc, str) else list(rpc or ())
-    return given or [(deployment and deployment.local_rpc) or DEFAULT_URL]
+    found = locate(location, rpc)
+    network = Network(chain := Rpc(found.urls), found.deployment)
+    return Session(network, sender_of(chain, signer, max_fee), progress, max_fee=max_fee, page=found.page)
 
 
 def sender_of(rpc: Rpc, signer: Wallet | None, max_fee: int) -> Sender | None:

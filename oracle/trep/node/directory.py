@@ -7,9 +7,11 @@ from difflib import get_close_matches
 from fractions import Fraction
 from functools import cached_property
 
+from trep.chain.artifact import keccak
 from trep.engine.vectors import normalise
 from trep.errors import InputError
 from trep.files.addresses import canonical, is_address
+from trep.node.storage.snapshot import Snapshot
 from trep.node.sync.follower import Follower
 
 log = logging.getLogger(__name__)
@@ -30,9 +32,11 @@ class Directory:
     """
 
     def __init__(self, follower: Follower, epoch: int) -> None:
-        self.snapshot = snapshot = follower.snapshot(epoch)
-        self.given_names, self._doubted = follower.store.names(), follower.store.doubted()
+        self._fill(follower.snapshot(epoch), follower.store.names(), follower.store.doubted())
         self.name_history = follower.store.name_history(len(self.given_names))
+
+    def _fill(self, snapshot: Snapshot, names: dict[bytes, str], doubted: set[bytes]) -> None:
+        self.snapshot, self.given_names, self._doubted = snapshot, names, doubted
         marked = {
             account: f"{self.given_names[account]} (unconfirmed)" for account in self._doubted & self.given_names.keys()
         }
@@ -40,6 +44,18 @@ class Directory:
         self._warned = False
         self.users = {account: index for index, account in enumerate(snapshot.users) if snapshot.weights[index]}
         self.servers = {account: index for index, account in enumerate(snapshot.servers) if snapshot.active[index]}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the names and the servers, by which two readers of the logs can tell that they agree."""
+        names = (account + name.encode() for account, name in sorted(self.given_names.items()))
+        data = b"".join([*(len(name).to_bytes(2) + name for name in names), *self.snapshot.servers])
+        return f"0x{keccak(data + bytes(self.snapshot.active)).hex()}"
+
+    def account_at(self, role: str, index: int) -> bytes:
+        """The user or the server with this index, even one that has left."""
+        snapshot = self.snapshot
+        return snapshot.accounts[(snapshot.user_places if role == "user" else snapshot.server_places)[index]]
 
     def label(self, account: bytes) -> str:
         """Its name, if that is confirmed and unambiguous, and otherwise its address."""

@@ -52,7 +52,7 @@ class RelayerDaemon(Daemon[RelayerSettings]):
     surveys = False  # The dispatcher does.
 
     def open(self) -> None:
-        path = self.settings.db or self.settings.deployment.with_suffix(".relayer.db")
+        path = self.settings.db or self.default_file(".relayer.db")
         self._store = self.resources.enter_context(closing(MoveStore(self.deployment, path)))
         self._epoch = -1
         self._check_database()

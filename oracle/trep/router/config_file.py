@@ -31,7 +31,7 @@ def plan_of(settings: RouteSettings, chain_id: int) -> Plan | None:
             for id, target in plan.servers.items():
                 require_routable(id, target)
     inputs = (each for each in (settings.file, settings.deployment, plan.table) if each)
-    if settings.out and settings.out.resolve() in map(Path.resolve, inputs):
+    if settings.out and settings.out.resolve() in (Path(each).resolve() for each in inputs):
         raise Malformed(f"{settings.out} is a file that this command reads; give --out another.")
     return plan
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from trep.chain.deployment import Deployment
 from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
-from trep.client.session import Session, endpoints
+from trep.client.pages.joining import locate
+from trep.client.session import Session
 from trep.progress import Progress, silent
 from trep.router.config_file import ConfigFile, configuration, plan_of
 from trep.router.options import RouteSettings
@@ -21,10 +21,10 @@ class Routed(NamedTuple):
 
 
 def route_once(settings: RouteSettings, progress: Progress = silent) -> Routed:
-    deployment = Deployment.load(settings.deployment)
+    deployment, urls, _, _ = locate(settings.deployment, settings.rpc)
     plan = plan_of(settings, deployment.chain_id)
     file = ConfigFile(settings.out, settings.reload) if settings.out else None
-    network = Network(Rpc(endpoints(settings.rpc, deployment), settings.timeout), deployment)
+    network = Network(Rpc(urls, settings.timeout), deployment)
     with Session(network, progress=progress).following() as follower:
         outlook = Outlook.of(follower)
     routed = routing(outlook, plan.servers if plan else None)

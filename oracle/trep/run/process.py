@@ -10,13 +10,12 @@ from typing import Any
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from trep.chain.deployment import Deployment
 from trep.chain.keys.keystores import read_password
 from trep.chain.keys.wallets import wallet_from_keystore
 from trep.chain.network import Network
 from trep.chain.rpc.pool import PooledRpc, RpcPool
 from trep.client.operator.inputs import own_follower
-from trep.client.session import endpoints
+from trep.client.pages.joining import locate
 from trep.errors import InputError, TrepError
 from trep.node.storage.store import Store
 from trep.node.sync.follower import Follower
@@ -56,7 +55,7 @@ class RunProcess:
 
     def __init__(self, settings: RunSettings) -> None:
         self.settings, self.supervisors = settings, list[Supervisor]()
-        self.deployment = Deployment.load(settings.shared.deployment)
+        self.deployment, self._urls, _, _ = locate(settings.shared.deployment, settings.shared.rpc)
         self._pool = RpcPool()
         self._notifiers: dict[tuple[str, ...], Notifier] = {}
         self._notifier_for(settings.shared.notify, "")
@@ -104,6 +103,8 @@ class RunProcess:
         role, path = kind.role, self.settings.path
         settings: Any = self.settings.roles[role]
         daemon = kind(settings, self.deployment if settings.deployment == self.settings.shared.deployment else None)
+        if daemon.deployment is self.deployment and not settings.rpc:
+            daemon.urls = self._urls
         daemon.pool, daemon.notifier = self._pool, self._notifier_for(settings.notify, f".{role}")
         daemon.notifier.watch(role, daemon.monitor)
         try:
@@ -135,7 +136,7 @@ class RunProcess:
         inputs: Path | None = next(filter(None, (getattr(each.settings, "inputs", None) for each in sharers)), None)
 
         def follow(store: Store) -> Follower:
-            urls, max_age = endpoints(shared.rpc, self.deployment), lambda: oldest_read(shared.interval)
+            urls, max_age = self._urls, lambda: oldest_read(shared.interval)
             network = Network(PooledRpc(self._pool, urls, shared.timeout, max_age), self.deployment)
             return own_follower(network, store, file=inputs)
 

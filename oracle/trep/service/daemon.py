@@ -30,6 +30,7 @@ from trep.chain.rpc.impatient import REQUEST_SECONDS, ImpatientRpc
 from trep.chain.rpc.pool import PooledRpc, RpcPool
 from trep.chain.transactions.sender import Sender
 from trep.client.operator.inputs import own_follower
+from trep.client.pages.joining import file_beside, locate
 from trep.client.session import Session, endpoints
 from trep.errors import InputError, TrepError
 from trep.home import home
@@ -98,7 +99,10 @@ class Daemon(ABC, Generic[AnySettings]):
 
     def __init__(self, settings: AnySettings, deployment: Deployment | None = None) -> None:
         self.settings = settings
-        self.deployment = deployment or Deployment.load(settings.deployment)
+        if deployment:
+            self.deployment, self.urls = deployment, endpoints(settings.rpc, deployment)
+        else:
+            self.deployment, self.urls, _, _ = locate(settings.deployment, settings.rpc)
         self.interval = settings.interval
         self.routes: APIRouter | None = None
         self.app: ASGIApp | None = None
@@ -162,7 +166,7 @@ class Daemon(ABC, Generic[AnySettings]):
     def connect(self, progress: Progress = silent) -> Session:
         """A session on the endpoints of its settings, with their key."""
         settings = self.settings
-        urls, timeout = endpoints(settings.rpc, self.deployment), settings.timeout
+        urls, timeout = self.urls, settings.timeout
         rpc = (
             PooledRpc(self.pool, urls, timeout, lambda: oldest_read(self.interval)) if self.pool else Rpc(urls, timeout)
         )
@@ -174,9 +178,13 @@ class Daemon(ABC, Generic[AnySettings]):
         sender = Sender(network.rpc, wallet, cap, settings.replace_after, self.exclusive_key) if wallet else None
         return Session(network, sender, progress, max_fee=cap)
 
+    def default_file(self, suffix: str) -> Path:
+        """Where to keep a database for which the settings name no place."""
+        return file_beside(self.settings.deployment, self.deployment, suffix)
+
     def network_for_requests(self) -> Network:
         """For the threads that answer HTTP. After each pass it turns to the endpoint that the loop has chosen."""
-        self._impatient = ImpatientRpc(endpoints(self.settings.rpc, self.deployment), REQUEST_SECONDS)
+        self._impatient = ImpatientRpc(self.urls, REQUEST_SECONDS)
         return Network(self._impatient, self.deployment)
 
     def attach(self, session: Session) -> None:

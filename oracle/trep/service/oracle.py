@@ -59,7 +59,7 @@ class OracleDaemon(Daemon[OracleSettings]):
     surveys = False
 
     def open(self) -> None:
-        path = self.settings.db or self.settings.deployment.with_suffix(".db")
+        path = self.settings.db or self.default_file(".db")
         self.open_store(lambda: Store(self.deployment, path))
         self._logged: dict[int, EpochProgress] = {}
 

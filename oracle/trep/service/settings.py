@@ -13,7 +13,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 from trep.amounts import to_units
 from trep.errors import InputError
 from trep.home import expanded
-from trep.service.validation import FILE, FLAG, TEXT, TEXTS, Rule, number, scalar, validated
+from trep.service.validation import FILE, FLAG, LOCATION, TEXT, TEXTS, Rule, number, scalar, validated
 from trep.small_files import read_toml
 
 LOOPBACK = "127.0.0.1"
@@ -67,7 +67,7 @@ class DaemonSettings:
     host: Annotated[str, TEXT, Help("ADDRESS", "Where to listen; 0.0.0.0 is everywhere.")] = LOOPBACK
     max_lag: Annotated[float, number(0.01), Help("SECONDS", "/health fails after this long with no block.")] = 1800
     notify: Notify = None
-    deployment: Annotated[Path, FILE] = Path("deployment.json")
+    deployment: Annotated[Path | str, LOCATION] = Path("deployment.json")
     rpc: Annotated[list[str] | None, TEXTS] = None
     file: Path | None = field(default=None, metadata=NOT_A_SETTING)
 

@@ -12,6 +12,7 @@ from typing import Annotated, Any, TypeVar
 
 from trep.errors import InputError
 from trep.home import expanded
+from trep.locations import is_url
 
 Model = TypeVar("Model")
 
@@ -57,6 +58,10 @@ def text(pattern: str, wanted: str) -> Rule:
 TEXT = Rule("text in quotes", scalar)
 TEXTS = Rule("text in quotes, or a list of it", lambda raw, _: [*map(scalar, raw if type(raw) is list else [raw])])
 FILE = Rule("a file's name in quotes", lambda raw, folder: folder / expanded(scalar(raw)))
+LOCATION = Rule(
+    "a file's name or a page's URL, in quotes",
+    lambda raw, folder: raw if is_url(raw) else folder / expanded(scalar(raw)),
+)
 FLAG = Rule("true or false", strict=True)
 
 

@@ -12,7 +12,7 @@ from trep.views.servers import Server, Showing, server, server_ranks, showings
 from trep.views.sleepers import MisplacedWeight, misplaced_weight
 from trep.views.states import MemberRole
 
-_RECENT_EPOCHS = 12
+RECENT_SHOWINGS = 12
 
 
 @dataclass(frozen=True)
@@ -100,28 +100,46 @@ def member(view: GameView, account: bytes) -> Member:
         weight=0 if user is None else snapshot.weights[user],
         endorses=0 if user is None else len(snapshot.vectors[user]) // ENTRY_BYTES,
         rank=server_ranks(view).get(account),
-        recent=list(islice(showings(view, account), _RECENT_EPOCHS)),
+        recent=list(islice(showings(view, account), RECENT_SHOWINGS)),
         cumulative=Amount(payout.cumulative(place) if payout else 0),
         last_earned=Amount(payout.earned(place) if payout else 0),
     )
 
 
 def account_standing(view: GameView, account: bytes) -> Account:
-    network, members, known = view.network, view.standings.members, member(view, account)
-    address, user = known.address, known.user_index
-    uncovered = view.standings.uncovered_payout
-    place = members.snapshot.places.get(account, len(members.snapshot.accounts))
+    members, known, uncovered = view.standings.members, member(view, account), view.standings.uncovered_payout
+    user, place = known.user_index, members.snapshot.places.get(account, len(members.snapshot.accounts))
+    return with_holdings(
+        view,
+        known,
+        vector=[] if user is None else entries(members, members.snapshot.vectors[user]),
+        misplaced=None if user is None else misplaced_weight(view, user),
+        must_reveal=user in members.snapshot.sitting_out,
+        uncovered=uncovered.cumulative(place) - known.cumulative if uncovered else 0,
+    )
+
+
+def with_holdings(
+    view: GameView,
+    known: Member,
+    vector: list[Entry],
+    misplaced: MisplacedWeight | None,
+    must_reveal: bool,
+    uncovered: int,
+) -> Account:
+    """Adds what only the chain knows of the account."""
+    network, address = view.network, known.address
     commitment = network.sealed_game.commitment_of(view.certain_epoch, address) if network.sealed else b""
     return Account(
         **vars(known),
         server=known.server_index is not None,
-        vector=[] if user is None else entries(members, members.snapshot.vectors[user]),
-        misplaced=None if user is None else misplaced_weight(view, user),
-        must_reveal=user in members.snapshot.sitting_out,
+        vector=vector,
+        misplaced=misplaced,
+        must_reveal=must_reveal,
         commitment=f"0x{commitment.hex()}" if any(commitment) else None,
         earned=known.cumulative,
         claimable=Amount(max(known.cumulative - network.distributor.claimed(address), 0)),
-        uncovered=Amount(uncovered.cumulative(place) - known.cumulative if uncovered else 0),
+        uncovered=Amount(uncovered),
         balance=Amount(network.token.balance_of(address)),
         stake=stake_of(network, address) if network.deployment.staked else None,
     )
@@ -140,13 +158,10 @@ def account_with_proof(view: GameView, account: bytes) -> AccountWithProof:
 
 def entries(members: Directory, vector: bytes) -> list[Entry]:
     """A vector's entries, heaviest first."""
-    snapshot, (users, servers), found = members.snapshot, decode(vector), []
-    for role, parts, places, indexes in (
-        (MemberRole.SERVER, servers, snapshot.server_places, members.servers),
-        (MemberRole.USER, users, snapshot.user_places, members.users),
-    ):
+    (users, servers), found = decode(vector), []
+    for role, parts, indexes in (MemberRole.SERVER, servers, members.servers), (MemberRole.USER, users, members.users):
         for index, ppm in parts.items():
-            account = snapshot.accounts[places[index]]
+            account = members.account_at(role, index)
             found.append(Entry(address_of(account), members.names.get(account), role, ppm, indexes.get(account)))
     return sorted(found, key=lambda entry: -entry.ppm)
 

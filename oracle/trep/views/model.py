@@ -18,7 +18,7 @@ class Amount(int):
 
         digits = core_schema.str_schema(pattern="^-?[0-9]+$")
         as_text = core_schema.plain_serializer_function_ser_schema(str, return_schema=digits)
-        return core_schema.int_schema(serialization=as_text)
+        return core_schema.no_info_after_validator_function(cls, core_schema.int_schema(), serialization=as_text)
 
 
 class Model:

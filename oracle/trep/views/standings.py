@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from trep.chain.contracts.quorum import Quorum
+from trep.chain.contracts.referee import Referee
 from trep.chain.events import EventKind, block_of
+from trep.chain.network import Network
 from trep.engine.checks import Flags
 from trep.engine.graph import Graph
 from trep.engine.settlement import settle
 from trep.forecast.chances import Forecaster
 from trep.node.directory import Directory
+from trep.node.finals import known_right, remember_right
 from trep.node.ledger import Ledger
 from trep.node.record.falls import FailingRun, falls
 from trep.node.record.track import Track
@@ -26,7 +29,7 @@ from trep.views.cache import AnswerCache
 from trep.views.fund import Fund, read_fund
 from trep.views.states import EpochState
 
-_EPOCHS_LEARNT = 250  # Older ones have faded too far to be worth their time.
+EPOCHS_LEARNT = 250  # Older ones have faded too far to be worth their time.
 _EPOCHS_OF_EARNINGS = 10
 
 
@@ -67,6 +70,17 @@ class PlayedEpoch:
 
     def has(self, server: int) -> bool:
         return server < len(self.scores) and server not in self.absent
+
+
+def played_epochs(results: list[EpochResult], changes: list[tuple[int, int, bool]]) -> dict[int, PlayedEpoch]:
+    """`changes` has each time that a server joined or left: the epoch, its index, and whether it joined."""
+    changes, played, has_left = changes[::-1], {}, dict[int, bool]()
+    for result in results:
+        while changes and changes[-1][0] < result.epoch:
+            _, server, is_active = changes.pop()
+            has_left[server] = not is_active
+        played[result.epoch] = PlayedEpoch(result, frozenset(compress(has_left, has_left.values())))
+    return played
 
 
 class RecentEarnings(NamedTuple):
@@ -130,12 +144,16 @@ class Standings:
     """
 
     def __init__(self, follower: Follower, epoch: int, progress: Progress = silent) -> None:
-        self.epoch = epoch
-        self.revision = secrets.token_hex(8)
-        self.cache = AnswerCache()
+        self._begin(follower.network, epoch)
         self._follower = follower
         self._progress = progress
         self._cursor = follower.store.cursor
+
+    def _begin(self, network: Network, epoch: int) -> None:
+        self.epoch = epoch
+        self.revision = secrets.token_hex(8)
+        self.cache = AnswerCache()
+        self._network = network
         self._reports: dict[int, ReportStanding] = {}
         self._payable: dict[int, bool] = {}
 
@@ -143,6 +161,10 @@ class Standings:
     def members(self) -> Directory:
         """Those of the next epoch, whom an endorsement made now can name. This needs no settled epoch."""
         return Directory(self._follower, self.epoch + 1)
+
+    @cached_property
+    def user_count(self) -> int:
+        return len(self.members.users)
 
     @cached_property
     def server_indexes(self) -> dict[bytes, int]:
@@ -166,14 +188,14 @@ class Standings:
         if played := self.played.get(self.epoch):
             return {server: played.scores[server] for server in played.ranking}
         snapshot = self._follower.snapshot(self.epoch)
-        settled = settle(snapshot.graph(), [False] * len(snapshot.active), alpha_ppm=self._follower.network.alpha_ppm)
+        settled = settle(snapshot.graph(), [False] * len(snapshot.active), alpha_ppm=self._network.alpha_ppm)
         return dict(compress(enumerate(settled.reputation.tolist()), snapshot.active))
 
     @cached_property
     def forecaster(self) -> Forecaster:
         """It has learnt from the recorded outcomes, final or not."""
         forecaster = Forecaster()
-        for played in list(self.played.values())[-_EPOCHS_LEARNT:]:
+        for played in list(self.played.values())[-EPOCHS_LEARNT:]:
             forecaster = forecaster.after(played.scores, played.active, np.array(played.performed, bool))
         return forecaster
 
@@ -186,7 +208,7 @@ class Standings:
     @cached_property
     def finals(self) -> list[PlayedEpoch]:
         """The final epochs, newest first."""
-        last = self._follower.network.settlement.last_final()
+        last = self._network.settlement.last_final()
         return [played for played in reversed(self.played.values()) if played.epoch <= last]
 
     @property
@@ -212,7 +234,7 @@ class Standings:
 
     @cached_property
     def fund(self) -> Fund | None:
-        network = self._follower.network
+        network = self._network
         return read_fund(network, len(self.members.servers)) if network.deployment.funded else None
 
     @cached_property
@@ -232,7 +254,7 @@ class Standings:
     def is_payable(self, epoch: int) -> bool:
         """Whether an epoch with outcomes is final, and the distributor has the root that this node computed for it."""
         if epoch <= self.last_final and epoch not in self._payable:
-            self._payable[epoch] = self._follower.network.distributor.is_final(self.played[epoch].result.report.root)
+            self._payable[epoch] = self._network.distributor.is_final(self.played[epoch].result.report.root)
         return self._payable.get(epoch, False)
 
     def is_covered(self, played: PlayedEpoch) -> bool:
@@ -251,9 +273,13 @@ class Standings:
             if self.epoch == earlier.epoch and not any(follower.store.events(earlier._cursor)):
                 self.members = earlier.members
         last_final = self.last_final  # Read before the reports, so that every final epoch's report is final.
+        known = set(self._reports) if earlier else self._recall_finals()
         for epoch in self.played:
             self.report(epoch)
             self.is_payable(epoch)
+        new = (played.epoch for played in self.finals if played.epoch not in known)
+        right = (epoch for epoch in new if self.is_payable(epoch) and not self.report(epoch).check.differences)
+        remember_right(self._network.rpc, follower.store, right)
         funding = self.fund, self._payable_total  # These change with no event of the game's.
         if earlier:
             is_same = self.members is earlier.members and last_final == earlier.last_final
@@ -280,22 +306,28 @@ class Standings:
 
     @cached_property
     def _payable_total(self) -> int:
-        return self._follower.network.distributor.payable_total()
+        return self._network.distributor.payable_total()
 
     def _played_after(self, epoch: int) -> dict[int, PlayedEpoch]:
-        store, played = self._follower.store, {}
+        store = self._follower.store
         results = [result for result in store.results(epoch) if result.epoch <= self.epoch]
-        changes = store.server_changes()[::-1] if results else []
-        has_left: dict[int, bool] = {}
-        for result in results:
-            while changes and changes[-1][0] < result.epoch:
-                _, server, is_active = changes.pop()
-                has_left[server] = not is_active
-            played[result.epoch] = PlayedEpoch(result, frozenset(compress(has_left, has_left.values())))
-        return played
+        return played_epochs(results, store.server_changes()) if results else {}
+
+    def _recall_finals(self) -> set[int]:
+        """Takes the final epochs that an earlier run found right, but for those whose checkpoints a referee holds."""
+        arbiter = self._network.arbiter
+        afresh = {self.last_final, arbiter.start_epoch if isinstance(arbiter, Referee) else 0}
+        finals = (played.epoch for played in self.finals if played.epoch not in afresh)
+        for epoch in (known := known_right(self._network.rpc, self._follower.store, finals)):
+            self._reports[epoch] = ReportStanding(ReportCheck(self.played[epoch].result.report, EpochState.FINAL))
+            self._payable[epoch] = True
+        return known
+
+    def _judge(self, result: EpochResult) -> ReportCheck:
+        return judge(self._follower, result)
 
     def _read_report(self, result: EpochResult) -> ReportStanding:
-        network, check = self._follower.network, judge(self._follower, result)
+        network, check = self._network, self._judge(result)
         is_unreported = check.state == EpochState.UNREPORTED and result.epoch < self.epoch
         if is_unreported and isinstance(quorum := network.arbiter, Quorum):
             return ReportStanding(check, quorum.votes(result.epoch), quorum.threshold())

@@ -70,6 +70,7 @@ class TrustedRole(StrEnum):
     STAKE_TOKEN = "stake token"
     REWARD_TOKEN = "reward token"
     FUNDER = "funder"
+    PAGE = "page"
 
 
 class ForesightVerdict(StrEnum):

@@ -13,7 +13,7 @@ from trep.views.servers import Server, server, server_ranks
 from trep.views.timing import Timing, timing
 from trep.views.trust import Trusted, trusted
 
-_RECENT_EPOCHS = 5
+RECENT_EPOCHS = 5
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def overview(view: GameView) -> Overview:
         decimals=network.decimals,
         fund=view.standings.fund,
         claimable_epoch=view.standings.last_claimable.epoch if view.standings.last_claimable else 0,
-        users=len(view.standings.members.users),
+        users=view.standings.user_count,
     )
 
 
@@ -97,7 +97,7 @@ def status(view: GameView) -> Status:
         **vars(overview(view)),
         last_final=view.standings.last_final,
         servers=[server(view, account) for account in server_ranks(view)],
-        epochs=[epoch_standing(view, epoch) for epoch in range(view.epoch, 0, -1)[:_RECENT_EPOCHS]],
+        epochs=[epoch_standing(view, epoch) for epoch in range(view.epoch, 0, -1)[:RECENT_EPOCHS]],
         panel=panel_standing(view),
         arbiter=arbiter,
         contests=contests(view) if arbiter is ArbiterKind.REFEREE else [],

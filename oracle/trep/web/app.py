@@ -17,7 +17,7 @@ from fastapi.staticfiles import StaticFiles
 from trep.chain.errors import ChainError, Reverted, WrongChain
 from trep.errors import Malformed, TrepError
 from trep.node.sqlite.errors import StorageError
-from trep.web import accounts, actions, epochs, evidence, game, history, profiles, relaying, upkeep
+from trep.web import accounts, actions, epochs, evidence, game, history, joining, profiles, relaying, upkeep
 from trep.web.node import Node
 from trep.web.schemas import Problem
 from trep.web.watcher import UNREACHABLE
@@ -33,7 +33,7 @@ def create_app(node: Node, extra: APIRouter | None = None, origins: Sequence[str
     # FastAPI's pages of documentation load their scripts from another host.
     app = FastAPI(title="Game of Trust", version=version("game-of-trust"), docs_url=None, redoc_url=None)
     app.state.node = node
-    for module in game, epochs, accounts, history, evidence, actions, relaying, profiles:
+    for module in game, epochs, accounts, history, evidence, actions, relaying, profiles, joining:
         app.include_router(
             module.router,
             prefix="/api",

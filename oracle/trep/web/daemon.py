@@ -4,9 +4,11 @@ import math
 import socket
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 
 from fastapi import APIRouter
 
+from trep.chain.network import Network
 from trep.client.operator.inputs import own_follower
 from trep.client.session import Session, cached_store
 from trep.client.user.relayer import RelayerClient
@@ -15,6 +17,7 @@ from trep.node.storage.store import Store
 from trep.node.sync.follower import Follower
 from trep.service.daemon import Daemon, Reached
 from trep.service.http.status import hosting, status_routes
+from trep.views.invitation import Invitation
 from trep.web.app import create_app, origin_in
 from trep.web.gatherer import Gatherer
 from trep.web.node import Node
@@ -47,7 +50,8 @@ class PageDaemon(Daemon[PageSettings]):
         network.currency  # noqa: B018  Cached now, so that the page can still be shown when the endpoint is down.
         self.watcher = Watcher(session.follower or self._catch_up(session), network)
         self.resources.callback(self.watcher.close)
-        node = Node(self.watcher, network, self.monitor, self.sandbox is not None, relayer, self._gatherer)
+        is_demo, invitation = self.sandbox is not None, self._invitation(session.network)
+        node = Node(self.watcher, network, self.monitor, is_demo, invitation, relayer, self._gatherer)
         app = create_app(node, self.sandbox, self._origins)
         app.include_router(status_routes([self]))
         self.monitor.problems["chain"] = None
@@ -70,6 +74,12 @@ class PageDaemon(Daemon[PageSettings]):
         self.monitor.problems["chain"] = UNREACHABLE
         if self.app:
             self.watcher.failing = True
+
+    def _invitation(self, network: Network) -> Invitation:
+        """The node's own endpoints may hold a key, so none is given out, except a development chain's port."""
+        local = replace(self.deployment, local_rpc=self.urls[0]).local_rpc if network.rpc.client else None
+        deployment = replace(self.deployment, local_rpc=local)
+        return Invitation(deployment.to_json(), self.settings.public_rpc or local, self.settings.contact)
 
     def _catch_up(self, session: Session) -> Follower:
         if self.events:

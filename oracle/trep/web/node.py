@@ -10,6 +10,7 @@ from trep.chain.network import Network
 from trep.client.user.relayer import RelayerClient
 from trep.service.monitor import Monitor
 from trep.views.game_view import GameView
+from trep.views.invitation import Invitation
 from trep.views.standings import Standings
 from trep.web.gatherer import Gatherer
 from trep.web.watcher import UNREACHABLE, Watcher
@@ -23,6 +24,7 @@ class Node:
     network: Network
     monitor: Monitor
     demo: bool
+    invitation: Invitation
     relayer: RelayerClient | None = None
     gatherer: Gatherer | None = None
 

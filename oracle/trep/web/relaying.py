@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, HTTPException
 from pydantic import BaseModel, Field, ValidationError
 
-from trep.client.user.relayer import RelayerClient, RelayerError
+from trep.client.user.relayer import NO_RELAYER, RelayerClient, RelayerError
 from trep.node.directory import address_of
 from trep.views.states import MoveState
 from trep.web.inputs import Account
@@ -39,6 +39,8 @@ class RelayerStanding(RelayedMoves):
     nonce: int = Field(description="The one to sign next.")
     used: int = Field(description="The account's nonces that the chain has used, whatever the relayer says.")
     block: int = Field(description="`used` holds at this block.")
+    chain_id: int
+    game: str = Field(description="The address of the contract that takes the moves.")
 
 
 @router.get("")
@@ -52,7 +54,8 @@ def relayer_standing(node: ThisNode, account: Account) -> RelayerStanding:
     with _relayer_of(node) as link:
         nonce, moves = link.standing(address_of(account))
         used, block = node.live.game.nonces(address_of(account)), node.live.rpc.block().number
-        return RelayerStanding.model_validate({"moves": moves, "nonce": nonce, "used": used, "block": block})
+        game = {"chain_id": node.network.deployment.chain_id, "game": node.network.game.address}
+        return RelayerStanding.model_validate({"moves": moves, "nonce": nonce, "used": used, "block": block} | game)
 
 
 @router.post("/moves", status_code=202)
@@ -65,7 +68,7 @@ def relay(node: ThisNode, messages: Annotated[list[dict[str, Any]], Body(embed=T
 @contextmanager
 def _relayer_of(node: Node) -> Iterator[RelayerClient]:
     if node.relayer is None:
-        raise HTTPException(404, "This node has no relayer.")
+        raise HTTPException(404, NO_RELAYER)
     try:
         yield node.relayer
     except RelayerError as error:

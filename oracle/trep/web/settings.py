@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
 from trep.service.settings import LOOPBACK, DaemonSettings, Database, Help, Inputs, Interval
-from trep.service.validation import TEXT, TEXTS, number
+from trep.service.validation import TEXT, TEXTS, number, text
+from trep.views.invitation import CONTACT, ENDPOINT
 
 DEFAULT_PORT = 8000
 
@@ -25,5 +26,15 @@ class PageSettings(DaemonSettings):
     )
     relayer: Annotated[str | None, TEXT, Help("URL", "A `trep relay` that pays for endorsing here.")] = None
     evidence: Annotated[list[str] | None, TEXTS, Help("URL", "A reporter's probe to gather from; repeat it.")] = None
+    public_rpc: Annotated[
+        str | None,
+        text(ENDPOINT, "an http:// or https:// URL with no user name or password"),
+        Help("URL", "An endpoint to give to everyone who has none. Never one that holds a key."),
+    ] = None
+    contact: Annotated[
+        str | None,
+        text(CONTACT, "one line of at most 200 characters"),
+        Help("TEXT", "How those who want to be admitted can reach you."),
+    ] = None
     db: Database = None
     inputs: Inputs = None

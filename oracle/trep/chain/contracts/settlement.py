@@ -33,6 +33,12 @@ class SettlementContract(RoleContract, name="Settlement"):
     @view
     def final_report(self, epoch: int) -> Report: ...
 
+    def has_had_arbiter(self, address: str, from_block: int) -> bool:
+        """Whether it is the arbiter now, or has been replaced since that block."""
+        topics = [[self.entries["RoleChanged"].topic], [f"0x{address[2:].lower():0>64}"]]
+        ranges = LogReader(self.rpc, [self.address], topics).ranges(from_block, self.rpc.block().number)
+        return address == self.role_holder() or any(logs for _, logs in ranges)
+
     def finalized(self, first: int, last: int) -> Iterator[Finalized]:
         """The epochs that became final in this range of blocks."""
         for _, logs in LogReader(self.rpc, [self.address], [[self.entries["Finalized"].topic]]).ranges(first, last):

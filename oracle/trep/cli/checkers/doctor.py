@@ -1,6 +1,7 @@
 """`trep doctor`: what works, and what to do about what does not."""
 
 from itertools import groupby
+from pathlib import Path
 
 from trep.cli.options import DEFAULT_DEPLOYMENT, DeploymentFile, DevWallet, Json, Keystore, RpcUrls
 from trep.cli.output import fail, say, show_json
@@ -21,7 +22,7 @@ def doctor(
     from trep.cli.session import fee_cap, find_wallet
     from trep.client.doctor.diagnosis import diagnose
 
-    file = deployment if deployment != DEFAULT_DEPLOYMENT or deployment.exists() else None
+    file = deployment if deployment != DEFAULT_DEPLOYMENT or Path(deployment).exists() else None
     diagnosis = diagnose(file, rpc, lambda chain: find_wallet(chain, keystore, wallet), fee_cap())
     if as_json:
         show_json(to_json(diagnosis))

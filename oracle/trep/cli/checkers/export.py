@@ -37,7 +37,7 @@ def export(
 
 
 @contextmanager
-def reading_into(db: Path | None, deployment: Path, urls: list[str] | None) -> Iterator["Client"]:
+def reading_into(db: Path | None, deployment: str, urls: list[str] | None) -> Iterator["Client"]:
     """A client on the user's cache, or on a node's database. That may be an oracle's, so it gets only final blocks."""
     from trep.cli.session import connect, working
     from trep.client.client import Client

@@ -3,7 +3,6 @@
 import time
 from contextlib import suppress
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -68,7 +67,7 @@ def _start(port: int, ganache: bool, as_json: bool) -> None:
             chain.request("evm_mine")
 
 
-def _skip(to: str, deployment: Path, urls: list[str] | None, as_json: bool) -> None:
+def _skip(to: str, deployment: str, urls: list[str] | None, as_json: bool) -> None:
     from trep.chain.dev.controls import finalize, skip_to
     from trep.cli.session import connect
 

@@ -13,6 +13,7 @@ from trep.cli.options import DEFAULT_DEPLOYMENT, Alpha, DeploymentFile, DevWalle
 from trep.cli.output import note, show_json, show_table
 from trep.engine.units import DEFAULT_ALPHA_PPM, PPM, alpha_to_ppm
 from trep.errors import Malformed
+from trep.locations import file_to_write
 
 if TYPE_CHECKING:
     from trep.client.client import Client
@@ -105,6 +106,7 @@ def deploy(
     if reward_token and (_is_given(context, "name") or _is_given(context, "symbol")):
         raise Malformed("--name and --symbol are those of a new coin, and --reward-token has its own.")
     wei, seconds, window = parse(bond, clock, challenge_window if _is_given(context, "challenge_window") else None)
+    file = file_to_write(deployment)
     chain = Rpc(endpoints(rpc))
     decimals = deploying.decimals_of(reward_token, chain, "reward") if reward_token else COIN_DECIMALS
     panel = tuple(reporter) if reporter and len(reporter) > 1 else ()
@@ -135,7 +137,7 @@ def deploy(
         terms = replace(terms, stake_token=stake_token, stake_unit=unit)
     sender = signer(chain, keystore, wallet)
     with working() as progress:
-        network = Network(chain, deploying.deploy(sender, terms, deployment, force, progress))
+        network = Network(chain, deploying.deploy(sender, terms, file, force, progress))
 
     client = Client(Session(network, sender))
     if as_json:

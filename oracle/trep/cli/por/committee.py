@@ -9,6 +9,7 @@ from trep.cli.options import DEFAULT_DEPLOYMENT, Columns, DeploymentFile, Json, 
 from trep.cli.output import note, say, show_json, show_table
 from trep.cli.por.state import ContractAddress, find_contract
 from trep.errors import InputError, Malformed
+from trep.locations import is_url
 
 if TYPE_CHECKING:
     from trep.por.candidates import Candidates
@@ -91,12 +92,12 @@ def committee(
         _show(result, len(probabilities), live.names if live else None)
 
 
-def _live(deployment: Path, urls: list[str] | None, contract: str | None, fair: bool) -> "Candidates":
+def _live(deployment: str, urls: list[str] | None, contract: str | None, fair: bool) -> "Candidates":
     from trep.cli.session import connect, following
     from trep.por.candidates import candidates, performers
     from trep.por.contract import ProofOfReputation
 
-    if not deployment.exists():
+    if not (is_url(deployment) or Path(deployment).exists()):
         raise InputError(f"Give a file of server,probability, or a deployment: there is none at {deployment}.")
     network = connect(deployment, urls)
     if fair:

@@ -46,7 +46,7 @@ def advise(
     from trep.files.tables import read_beliefs
     from trep.files.writing import require_writable, write_table
 
-    paths = [path.resolve() for path in (file, deployment, write_truthful, write_best) if path]
+    paths = [Path(path).resolve() for path in (file, deployment, write_truthful, write_best) if path]
     if len(set(paths)) < len(paths):
         raise InputError("The beliefs, the deployment and each vector need a file of their own.")
     for option, path in ("--write-truthful", write_truthful), ("--write-best", write_best):

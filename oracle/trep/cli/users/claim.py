@@ -23,7 +23,7 @@ def claim(
 ) -> None:
     """Be paid all that you have earned in final epochs that the fund, if there is one, covers.
 
-    The proof is built from the chain alone.
+    The proof is built from the chain alone, or from a page's tree once that matches the final root.
 
     Example: trep claim --wallet 1
     """

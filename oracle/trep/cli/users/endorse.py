@@ -76,16 +76,18 @@ def endorse(
             show_json(client.sign_endorsement(weights))
             return
         result = client.endorse(weights, wait=wait, relayer=relayer)
-        game = client.status() if session.network.sealed and not wait else None
+        network = session.network
+        is_committed = network.sealed and not wait
+        seconds = network.schedule.reveal_start(result.from_epoch - 1) - network.now() if is_committed else 0
 
     if as_json:
         show_json(to_json(result))
     elif result.vector:
-        show_vector(f"{'Committed' if game else 'Endorsed'}, from epoch {result.from_epoch} on", result.vector)
+        show_vector(f"{'Committed' if is_committed else 'Endorsed'}, from epoch {result.from_epoch} on", result.vector)
     else:
-        say(f"{'Committed to withdraw' if game else 'Withdrawn'}, from epoch {result.from_epoch} on.")
-    if game and game.reveal_starts:
-        left = in_words(game.reveal_starts - game.now)
+        say(f"{'Committed to withdraw' if is_committed else 'Withdrawn'}, from epoch {result.from_epoch} on.")
+    if is_committed:
+        left = in_words(seconds)
         if result.must_reveal:
             note(f"Run `trep reveal` in {left} and before the epoch ends, or you sit out epoch {result.from_epoch}.")
         else:

@@ -2,12 +2,10 @@
 
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
 
 from trep.amounts import counted, from_units
 from trep.chain.code.check import NOT_A_RELEASE, CodeState, check_code
 from trep.chain.contracts.referee import Referee
-from trep.chain.deployment import Deployment
 from trep.chain.keys.wallets import Wallet
 from trep.chain.network import Network
 from trep.chain.rpc.connection import Rpc
@@ -15,9 +13,11 @@ from trep.chain.transactions.capacity import finalization_gas
 from trep.chain.transactions.fees import market_fees
 from trep.client.doctor.endpoint_checks import OK, PROBLEM, WARNING, Checkup, Observation
 from trep.client.operator.funding import current_fund
+from trep.client.pages.joining import locate
 from trep.client.results import Diagnosis, Finding
 from trep.client.session import endpoints
 from trep.errors import TrepError
+from trep.locations import Location
 from trep.node.duels.bonds import bonds_needed, old_referee_warning
 from trep.node.storage.database import LEAST_SQLITE
 from trep.views.fund import summary
@@ -28,11 +28,14 @@ _TIMEOUT = 10
 _USERS_GAS = 150_000  # An endorsement, a stake or a claim.
 
 
-def diagnose(file: Path | None, urls: str | Sequence[str] | None, find_wallet: FindWallet, max_fee: int) -> Diagnosis:
+def diagnose(
+    file: Location | None, urls: str | Sequence[str] | None, find_wallet: FindWallet, max_fee: int
+) -> Diagnosis:
     """Each endpoint is tried alone, since failing over would hide its faults."""
     findings, deployment = [], None
     try:
-        deployment = Deployment.load(file) if file else None
+        if file:
+            deployment, urls, _, _ = locate(file, urls)
     except TrepError as error:
         findings.append(Finding("deployment", None, PROBLEM, str(error), None))
     checkups = [Checkup(Rpc([url], _TIMEOUT), deployment, max_fee) for url in endpoints(urls, deployment)]

@@ -5,13 +5,16 @@ from collections.abc import Iterable, Sequence
 
 from trep.chain.contracts.base import Call
 from trep.chain.network import Network
+from trep.client.pages.link import PageLink
+from trep.client.pages.members import members_for
+from trep.client.pages.rewards import claimable_epoch, ledger_of
+from trep.client.pages.shortcut import with_page
 from trep.client.results import Amount, Claimed
 from trep.client.session import Session, text_of
 from trep.client.unfinished import unfinished
 from trep.errors import TrepError
-from trep.node.directory import Directory, account_of
+from trep.node.directory import account_of
 from trep.node.ledger import Claim, Ledger
-from trep.node.sync.follower import Follower
 from trep.views.fund import shortfall_warning
 
 _BATCH = 100  # With proofs of 23 steps, this stays under the 128 kB that nodes allow a transaction.
@@ -23,12 +26,10 @@ def claim(session: Session, accounts: Sequence[str]) -> Claimed:
     """Claims for `accounts`, or for the signer if the list is empty."""
     sender = session.sender
     sender.wait_for_pending()
-    with session.following() as follower:
-        epoch, ledger = _payable(follower)
-        wanted = [account_of(sender.address)]
-        if accounts:
-            directory = Directory(follower, session.network.epoch() + 1)
-            wanted = list(dict.fromkeys(directory.find(text_of(who)) for who in accounts))
+    epoch, ledger = _payable(session)
+    wanted = [account_of(sender.address)]
+    if ids := list(map(text_of, accounts)):
+        wanted = list(dict.fromkeys(map(members_for(session, ids).find, ids)))
     if not (owed := unpaid(session.network, filter(None, map(ledger.claim, wanted)))):
         raise _nothing_for(session.network, "them" if accounts else sender.address, epoch)
     return _pay(session, epoch, owed)
@@ -36,8 +37,7 @@ def claim(session: Session, accounts: Sequence[str]) -> Claimed:
 
 def claim_all(session: Session) -> Claimed:
     with unfinished(session, "claim --all") as book:
-        with session.following() as follower:
-            epoch, ledger = _payable(follower)
+        epoch, ledger = _payable(session)
         owed = unpaid(session.network, ledger)
         if not owed and not book.resumed:
             raise _nothing_for(session.network, "them", epoch)
@@ -52,12 +52,25 @@ def unpaid(network: Network, claims: Iterable[Claim]) -> list[tuple[Claim, int]]
     return [(claim, claim.cumulative - had) for claim, had in zip(claims, paid, strict=True) if claim.cumulative > had]
 
 
-def _payable(follower: Follower) -> tuple[int, Ledger]:
-    result = follower.claimable_result()
-    if result is None:
-        too_early = "There is nothing to claim until an epoch is final; `trep status` shows where they stand."
-        raise TrepError(shortfall_warning(follower.network) or too_early)
-    return result.epoch, follower.ledger(result.epoch)
+def _payable(session: Session) -> tuple[int, Ledger]:
+    network = session.network
+
+    def from_page(page: PageLink, _: object) -> tuple[int, Ledger]:
+        if not (epoch := claimable_epoch(network)):
+            raise _too_early(network)
+        return epoch, ledger_of(network, page, epoch)
+
+    if found := with_page(session, from_page):
+        return found
+    with session.following() as follower:
+        if not (result := follower.claimable_result()):
+            raise _too_early(network)
+        return result.epoch, follower.ledger(result.epoch)
+
+
+def _too_early(network: Network) -> TrepError:
+    too_early = "There is nothing to claim until an epoch is final; `trep status` shows where they stand."
+    return TrepError(shortfall_warning(network) or too_early)
 
 
 def _pay(session: Session, epoch: int, owed: list[tuple[Claim, int]]) -> Claimed:

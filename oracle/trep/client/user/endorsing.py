@@ -15,6 +15,7 @@ from trep.chain.moves import Move, endorsement
 from trep.chain.network import Network
 from trep.chain.schedule import in_words
 from trep.chain.signed_moves import to_json
+from trep.client.pages.members import members_for
 from trep.client.results import Endorsed, Entry, Revealed
 from trep.client.session import Session, text_of
 from trep.client.user.relayer import RelayerClient, send_through
@@ -78,7 +79,7 @@ def sign_reveal(session: Session, wait: bool) -> dict[str, Any]:
 def own_ids(session: Session) -> set[str]:
     """The ids that can mean the signer in a table of endorsements: its address, and its name if that is unique."""
     address = session.sender.address
-    return {address, session.next_members().label(account_of(address))}
+    return {address, members_for(session, [address]).label(account_of(address))}
 
 
 def require_time_to_reveal(network: Network, now: ChainTime) -> None:
@@ -92,7 +93,7 @@ def require_time_to_reveal(network: Network, now: ChainTime) -> None:
 
 def _endorsement(session: Session, weights: Weights) -> tuple[Move, list[Entry]]:
     network, user, exact = session.network, session.sender.address, _exact(weights)
-    directory = session.next_members()
+    directory = members_for(session, exact)
     network.registry.endorser(user)  # Reverts, with the reason, for a wallet that is no user.
     vector = directory.vector(exact)
     listing = entries(directory, vector)

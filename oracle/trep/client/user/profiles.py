@@ -7,6 +7,7 @@ from trep.chain.contracts.base import Call
 from trep.chain.contracts.profiles import Words, creation_if_missing, profiles_contract, read_profiles
 from trep.chain.errors import Reverted
 from trep.chain.network import Network
+from trep.client.pages.members import members_for
 from trep.client.results import Published
 from trep.client.session import Session
 from trep.errors import InputError, Malformed
@@ -17,7 +18,7 @@ log = logging.getLogger(__name__)
 
 
 def profile(session: Session, who: str) -> Profile:
-    members = session.next_members()
+    members = members_for(session, [who])
     address = address_of(members.find(who, to_show=True))
     return profiles(session.network, members, [address])[0]
 

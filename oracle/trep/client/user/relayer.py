@@ -1,22 +1,24 @@
-"""The HTTP client for a relayer. Its URL may hold a secret, so messages show only its host."""
+"""The HTTP client for a relayer, or for a page that has one. The URL may hold a secret, so messages show its host."""
 
+import json
 import time
 from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urlsplit
 
-import requests
-
 from trep.chain.errors import ChainError
 from trep.chain.moves import Move
 from trep.chain.network import Network
 from trep.chain.signed_moves import to_json
+from trep.client.http import HttpAnswer, NoAnswer, exchange
 from trep.client.session import Session
 from trep.errors import Malformed
 
 LANDING_SECONDS = 300.0
+NO_RELAYER = "This node has no relayer."
 
 _REQUEST_SECONDS = 20
+_MOST_BYTES = 2**22
 _LONGEST_PAUSE = 2.0
 
 
@@ -35,10 +37,11 @@ class RelayerClient:
             is_url = parts.hostname and parts.port != 0 and parts.scheme in ("http", "https")
         except (ValueError, AttributeError):
             is_url = False
-        if not is_url or parts.query or parts.fragment:
+        if not is_url or parts.query or parts.fragment[:1] not in ("", "/"):
             raise Malformed("A relayer must be an http:// or https:// URL, such as http://127.0.0.1:8100.")
         self.label = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
-        self._url = url.rstrip("/")
+        self._url = url.partition("#")[0].rstrip("/")  # A page's URL may end in the part that a browser is showing.
+        self._is_page = False
         self._game = network.rpc.chain_id, network.game.address
 
     def standing(self, user: str) -> tuple[int, list[dict[str, Any]]]:
@@ -66,23 +69,29 @@ class RelayerClient:
         return list(answer["moves"])
 
     def _ask(self, method: str, route: str, body: Any = None) -> dict[str, Any]:
+        status, data = self._exchange(method, route, body, self._is_page)
+        if status == 404 and not self._is_page:
+            status, data = self._exchange(method, route, body, to_page=True)
+            self._is_page = status != 404
         try:
-            response = requests.request(
-                method, f"{self._url}/{route}", json=body, timeout=_REQUEST_SECONDS, allow_redirects=False
-            )
-        except (OSError, ValueError):
-            response = None  # The library's error quotes the URL.
-        if response is None:
-            raise _NoAnswer(f"The relayer at {self.label} does not answer; try later, or send it yourself.")
-        try:
-            answer, status = dict(response.json()), response.status_code
+            answer = dict(json.loads(data))
+            if answer.get("detail") == NO_RELAYER:
+                raise RelayerError(f"The page at {self.label} has no relayer; name another, or send it yourself.")
             if status in (400, 403, 409, 413, 429, 503):
                 raise RelayerError(str(answer["detail"])[:300], status)
-            if response.ok and all(dict.keys(move) >= {"id", "state"} for move in answer["moves"]):
+            if 200 <= status < 300 and all(dict.keys(move) >= {"id", "state"} for move in answer["moves"]):
                 return answer
-        except (ValueError, KeyError, TypeError):
+        except (ValueError, KeyError, TypeError, RecursionError):
             pass
         raise self._invalid_answer()
+
+    def _exchange(self, method: str, route: str, body: Any, to_page: bool) -> HttpAnswer:
+        if to_page:
+            route, body = f"api/relayer/{route}", body and {"messages": body}
+        try:
+            return exchange(method, f"{self._url}/{route}", _REQUEST_SECONDS, _MOST_BYTES, body)
+        except NoAnswer as reason:
+            raise _NoAnswer(f"The relayer at {self.label} {reason}; try later, or send it yourself.") from None
 
     def _invalid_answer(self) -> RelayerError:
         return RelayerError(f"{self.label} did not answer as a relayer does; check its URL, or try later.")

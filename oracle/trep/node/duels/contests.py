@@ -59,15 +59,19 @@ class JudgedContest:
 
 
 def read_contest(follower: Follower, referee: Referee, report: Report) -> JudgedContest:
-    parent = checkpoint_by(follower, report.epoch - 1)
-    proposals = tuple(proposal for proposal in referee.proposals([report.epoch]) if proposal.parent == parent)
-    awaits_parent = bool(proposals and referee.grace) and referee.last_checkpoint() != parent
-    closes = referee.contest_of(report.epoch, parent)[1] if proposals else None
-    checkpoint = checkpoint_by(follower, report.epoch)
-    contest = JudgedContest(report, parent, checkpoint, proposals, closes, referee.bond, awaits_parent)
+    parent, checkpoint = (checkpoint_by(follower, epoch) for epoch in (report.epoch - 1, report.epoch))
+    contest = contest_between(referee, report, parent, checkpoint)
     if contest.rivals and follower.network.game.played(report.epoch).digest != report.digest:
         raise DigestMismatch(report.epoch)  # After a reorg it is this node that is wrong, not the rival.
     return contest
+
+
+def contest_between(referee: Referee, report: Report, parent: bytes, checkpoint: bytes) -> JudgedContest:
+    """The contest, given the true checkpoints before and after the report's epoch."""
+    proposals = tuple(proposal for proposal in referee.proposals([report.epoch]) if proposal.parent == parent)
+    awaits_parent = bool(proposals and referee.grace) and referee.last_checkpoint() != parent
+    closes = referee.contest_of(report.epoch, parent)[1] if proposals else None
+    return JudgedContest(report, parent, checkpoint, proposals, closes, referee.bond, awaits_parent)
 
 
 def opened_duels(referee: Referee, contest: JudgedContest) -> list[DuelState]:

@@ -70,6 +70,14 @@ class Follower:
 
         `played` is an epoch that the caller knows to be among them.
         """
+        self._sync_and_recover(played)
+
+    def sync_members(self) -> None:
+        """The same, but it settles no epoch. That is enough for `snapshot`, and so for a `Directory`."""
+        self._sync_and_recover(None)
+
+    def _sync_and_recover(self, played: int | None) -> None:
+        """Here and below, a `played` of None means that no epoch is to be settled."""
         recoveries = self.store.recoveries
         try:
             self._sync(played)
@@ -125,7 +133,7 @@ class Follower:
             store.save(result, cumulative, snapshot, last_final := last_final or network.settlement.last_final())
             previous = inputs
 
-    def _sync(self, played: int) -> None:
+    def _sync(self, played: int | None) -> None:
         rpc, store = self.network.rpc, self.store
         rpc.survey()
         try:
@@ -142,7 +150,7 @@ class Follower:
             confirm_names(rpc, self.indexer.logs, store)
         self._syncs_in_doubt[store.last_doubt()] += 1
 
-    def _read_until_verified(self, played: int) -> None:
+    def _read_until_verified(self, played: int | None) -> None:
         rpc, store = self.network.rpc, self.store
         failed_reads: Counter[int] = Counter()
         while True:
@@ -165,13 +173,15 @@ class Follower:
                     store.rewind(sound.position if self.indexer.still_gives(sound.position) else store.cursor)
                 log.warning("The logs up to epoch %d do not match the input digest; reading again.", mismatch.epoch)
 
-    def _read(self, played: int) -> None:
+    def _read(self, played: int | None) -> None:
         try:
             # Range by range, so that a gap early in a long history is found before the rest is read.
             for _ in self.indexer.read():
-                self.settle_new_epochs()
-            self.settle_new_epochs()  # A crash may have come between reading and computing.
-            self._check_last_epoch(played)
+                if played is not None:
+                    self.settle_new_epochs()
+            if played is not None:
+                self.settle_new_epochs()  # An earlier sync may have read events and not computed them.
+                self._check_last_epoch(played)
             if not check_running_hashes(self.network, self.store, self.indexer):
                 raise DigestMismatch(self._epoch_read())
         except LogsPruned as pruned:

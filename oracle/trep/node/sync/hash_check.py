@@ -20,7 +20,8 @@ class Marks(NamedTuple):
 
 
 def check_running_hashes(network: Network, store: Store, indexer: Indexer) -> bool:
-    """Whether the store holds exactly the inputs up to its cursor. Every stored epoch must already have a result.
+    """Whether the store holds exactly the inputs up to its cursor. They are marked as checked, unless an
+    epoch has no result yet: only its digest covers its outcomes.
 
     If the endpoint lacks that block's state, the later logs are hashed on top and compared with the latest marks. Each
     mark need only match at some point on the way, since the chain may advance meanwhile.
@@ -28,7 +29,11 @@ def check_running_hashes(network: Network, store: Store, indexer: Indexer) -> bo
     if store.checked == store.cursor:
         return True
     hashes, block = store.hashes(), block_of(store.cursor)
-    ours, theirs = Marks(*hashes, store.last_inputs().epoch), marks_at(network, block) or _latest(network, block)
+    settled = store.last_inputs()
+    last_played, position = settled.epoch, settled.position
+    while outcomes := store.next_outcomes(position):
+        position, _, last_played, _, _ = outcomes
+    ours, theirs = Marks(*hashes, last_played), marks_at(network, block) or _latest(network, block)
     unmet = {place for place, mark in enumerate(theirs) if mark != ours[place]}
     if unmet:
         for event in indexer.ahead(network.rpc.block().number):
@@ -37,7 +42,8 @@ def check_running_hashes(network: Network, store: Store, indexer: Indexer) -> bo
                 break
         else:
             return False
-    store.mark_checked(hashes)
+    if last_played == settled.epoch:
+        store.mark_checked(hashes)
     return True
 
 

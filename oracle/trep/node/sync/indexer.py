@@ -2,7 +2,7 @@
 
 import logging
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from trep.chain.errors import Refused, Unavailable
@@ -27,7 +27,14 @@ class Indexer:
     Blocks whose logs are pruned are skipped, up to `pruned_below`: the hashes show whether they held any input.
     """
 
-    def __init__(self, network: Network, store: Store, confirmations: int | None, progress: Progress) -> None:
+    def __init__(
+        self,
+        network: Network,
+        store: Store,
+        confirmations: int | None,
+        progress: Progress,
+        topics: Sequence[Sequence[str]] = (TOPICS,),
+    ) -> None:
         self.reorgs = 0
         self.pruned_below = 0
         self._network = network
@@ -36,7 +43,7 @@ class Indexer:
         self._confirmations = confirmations
         self._progress = progress
         self._has_finality: bool | None = None
-        self.logs = LogReader(network.rpc, [network.registry.address, network.game.address], [TOPICS])
+        self.logs = LogReader(network.rpc, [network.registry.address, network.game.address], topics)
 
     def read(self) -> Iterator[int]:
         """Yields the last block of each range once it is stored."""

@@ -1,6 +1,7 @@
 // Shows the page that the address names, and keeps it in step with the node.
 // A page is { title, content, refresh }, and has an `account` if it is drawn for the connected wallet.
 
+import { get } from "./api.js";
 import { element, fill, whenChanged } from "./dom.js";
 import { count } from "./format.js";
 import { countdown, follow, game, isRevealing, onGame } from "./game.js";
@@ -79,3 +80,8 @@ onGame(() => {
   fill(document.getElementById("source"), `Recomputed from chain ${game.chain_id}, up to block ${count(game.block)}`);
 });
 follow();
+
+get("api/invitation").then(
+  ({ contact }) => contact && fill(document.getElementById("contact"), `To be admitted, contact ${contact}`),
+  () => {}, // The warnings already say that the node does not answer.
+);
