@@ -25,7 +25,7 @@ from trep.chain.keys.wallets import development_wallet
 from trep.chain.rpc.connection import Rpc
 
 HEAD, STALE_HEAD = 1000, 900
-_REQUESTS_A_PHASE = 300
+_REQUESTS_A_PHASE, _REQUESTS_IN_A_ROW = 300, 100
 
 
 class Load:
@@ -105,7 +105,7 @@ class RoutedNetwork:
             yield self
 
     def play(self, cycles):
-        """Each phase lasts an epoch. The victims are the oldest providers that still work."""
+        """Each phase lasts an epoch, and until requests stop failing. The victims are the oldest sound providers."""
         sound, stale = list(self.providers.values()), []
         for _ in range(cycles):
             if stale:  # It recovers, since a check cannot tell which nodes are stale once most of them are.
@@ -117,13 +117,16 @@ class RoutedNetwork:
             stale[-1].head = STALE_HEAD
             self._phase(sound)
             self.join()
-            sound.append(list(self.providers.values())[-1])
+            newest, provider = list(self.providers.items())[-1]
+            sound.append(provider)
             self._phase(sound)
+            wait_for(lambda: ("sound", newest) in self.load.answers)  # noqa: B023
 
     def _phase(self, sound):
         answers, end = self.load.answers, time.monotonic() + self.seconds
         before = len(answers)
         wait_for(lambda: time.monotonic() > end and len(answers) > before + _REQUESTS_A_PHASE)
+        wait_for(lambda: all(kind == "sound" for kind, _ in answers[-_REQUESTS_IN_A_ROW:]))
         self._bad_shares.append((len(answers) - before) * (1 - len(sound) / len(self.providers)))
 
     def results(self):
