@@ -15,6 +15,8 @@ from trep.chain.network import Network
 from trep.chain.sources import standard_input
 from trep.errors import TrepError
 
+_OUTPUTS = ["abi", "metadata", "evm.bytecode", "evm.deployedBytecode"]
+
 
 @dataclass(frozen=True)
 class Verifiable:
@@ -39,7 +41,7 @@ def explorer_files(network: Network) -> tuple[list[Verifiable], dict[str, dict[s
             if (file := f"input-{build.release}.json") not in inputs:
                 inputs[file] = _input_of(build.release)
             # Naming only the game's contracts spares the explorer from compiling the rest.
-            inputs[file]["settings"]["outputSelection"].setdefault(build.source, {})[build.name] = ["*"]
+            inputs[file]["settings"]["outputSelection"].setdefault(build.source, {})[build.name] = _OUTPUTS
             path, arguments = f"{build.source}:{build.name}", _arguments(network, check, checks["settlement"])
             contracts.append(Verifiable(check.job, check.address, path, build.compiler, file, arguments.hex()))
     return contracts, inputs
