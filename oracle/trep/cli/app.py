@@ -67,7 +67,7 @@ AUDIENCES = {
     ),
     "operators": (
         "For a network's operators",
-        ["run", "deploy", "fund", "register", "report", "probe", "route", "role", "oracle", "relay"],
+        ["init", "run", "deploy", "fund", "register", "report", "probe", "route", "role", "oracle", "relay"],
     ),
     "checkers": ("For anyone who checks", ["verify", "evidence", "statement", "serve", "export", "import_", "doctor"]),
     "builders": ("For builders", ["abi", "scoreboard"]),

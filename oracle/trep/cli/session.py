@@ -34,7 +34,7 @@ def connect(deployment: Location, urls: list[str] | None, timeout: float = 30) -
 
 
 def _connect(deployment: Location, urls: list[str] | None, timeout: float = 30) -> tuple[Network, PageLink | None]:
-    with _noting():
+    with noting():
         found = locate(deployment, urls)
     return Network(Rpc(found.urls, timeout), found.deployment), found.page
 
@@ -88,12 +88,12 @@ def signing(deployment: Location, urls: list[str] | None, keystore: str | None, 
 @contextmanager
 def working() -> Iterator[Progress]:
     """Meanwhile the client's notes and the package's warnings go to standard error, beside a bar."""
-    with _noting(), progress_bar() as progress:
+    with noting(), progress_bar() as progress:
         yield progress
 
 
 @contextmanager
-def _noting() -> Iterator[None]:
+def noting() -> Iterator[None]:
     package, client, notes = logging.getLogger("trep"), logging.getLogger("trep.client"), _Notes()
     package.addHandler(notes)
     client.setLevel(logging.INFO)

@@ -9,6 +9,7 @@ from eth_account.hdaccount import key_from_seed, seed_from_mnemonic
 from eth_account.signers.local import LocalAccount
 
 from trep.chain.keys.keystores import open_keystore, read_password
+from trep.chain.keys.passwords import saved_password
 from trep.chain.rpc.connection import Rpc
 from trep.errors import InputError
 from trep.home import expanded
@@ -43,12 +44,12 @@ def wallet_from_key(key: str) -> Wallet:
 
 
 def wallet_from_keystore(name: str, password: Callable[[], str] = read_password) -> Wallet:
-    """`name` is a file, or an account of Foundry's or Brownie's."""
+    """`name` is a file, or an account of Foundry's or Brownie's. A password that trep made up comes first."""
     places = expanded(name), Path.home() / ".foundry/keystores" / name, Path.home() / f".brownie/accounts/{name}.json"
     path = next((place for place in places if place.is_file()), None)
     if path is None:
         raise InputError("--keystore names no file, and no account in ~/.foundry/keystores or ~/.brownie/accounts.")
-    wallet: Wallet = Account.from_key(open_keystore(path, password))
+    wallet: Wallet = Account.from_key(open_keystore(path, lambda: saved_password(path) or password()))
     return wallet
 
 

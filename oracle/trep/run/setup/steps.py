@@ -32,7 +32,7 @@ from trep.files.addresses import is_address
 from trep.files.writing import replacing, require_writable, write_text
 from trep.formats import Format, to_text
 from trep.home import home
-from trep.node.directory import address_of
+from trep.node.directory import account_of, address_of
 from trep.node.roster import accounts_of, listed
 from trep.probes.options import ProbeSettings
 from trep.progress import Progress
@@ -86,7 +86,7 @@ class Setup:
         if not self.config.exists():
             self._write_settings()
         elif ignored := [f"--{name}" for name in _IN_THE_FILE if getattr(self.answers, name)]:
-            log.info("%s is kept as it is; to change %s, edit it.", self.config, listed(ignored))
+            log.warning("%s is kept as it is; to change %s, edit it.", self.config, listed(ignored))
         self.settings = read_run_settings(self.config)
         shared = self.settings.shared
         self._located = locate(shared.deployment, shared.rpc) if self._has_game(self.settings) else None
@@ -122,16 +122,16 @@ class Setup:
         if addresses.get(OWNER) == session.network.registry.role_holder():
             self._register(replace(session, signer=self._sender(OWNER)), progress)
         if "oracle" in roles and take_offered_seat(replace(session, signer=self._sender("oracle"))):
-            log.info("Took the oracle's seat that the owner had offered.")
+            log.warning("Took the oracle's seat that the owner had offered.")
         servers = self._registered(session)
         held = {name: path for name in servers if (path := self.keys.provider_path(name)).exists()}
         return Standing(deployment, funds, servers, held, owners_commands(session, roles), self._contact)
 
     def _write_settings(self) -> None:
         answers, ask, deployment_file = self.answers, self._ask, self.config.with_name("deployment.json")
-        if not (source := answers.providers or Path(ask("The file that lists the providers", "providers.csv"))).exists():
-            if not answers.providers:
-                raise Malformed("Give a file that lists the providers, with the columns server,url: trep init FILE.")
+        source = answers.providers or Path(ask("The file that lists the providers", "providers.csv"))
+        if not (answers.providers or source.exists()):
+            raise Malformed("Give a file that lists the providers, with the columns server,url: trep init FILE.")
         if game := answers.join or (deployment_file if deployment_file.exists() else None):
             joined, urls, _, self._contact = locate(game, answers.rpc)
             rpc = Rpc(urls)
@@ -176,7 +176,7 @@ class Setup:
         )
         _write_private(self.config, settings_text(layout))
         self.answers = replace(self.answers, providers=None, columns=None, join=None)
-        log.info("Wrote %s and the keys in %s.", self.config, self.keys.folder)
+        log.warning("Wrote %s and the keys in %s.", self.config, self.keys.folder)
 
     def _write_companions(self) -> None:
         """The unit and the rules for Prometheus. Either may have been edited, so neither is replaced."""
@@ -233,7 +233,7 @@ class Setup:
 
     def _require_same_game(self) -> None:
         if self._located and (given := [name for name in _TERMS if getattr(self.answers, name)]):
-            log.info("The game is deployed, so its %s cannot change.", listed([n.replace("_", " ") for n in given]))
+            log.warning("The game is deployed, so its %s cannot change.", listed([n.replace("_", " ") for n in given]))
         if self.answers.join:
             joined = locate(self.answers.join, self.settings.shared.rpc)
             if not self._located or self._located.deployment.identity != joined.deployment.identity:
@@ -282,10 +282,9 @@ class Setup:
         probe = self.settings.roles.get("probe")
         is_user = isinstance(probe, ProbeSettings) and probe.as_user and not session.network.deployment.staked
         users = [self._wallets["probe"].address] if is_user and "probe" in self._wallets else []
-        if users := [each for each in users if bytes.fromhex(each[2:]) not in directory.users]:
+        users = [each for each in users if account_of(each) not in directory.users]
+        if users or servers:
             members.register(session, users, servers)
-        elif servers:
-            members.register(session, [], servers)
 
     def _registered(self, session: Session) -> dict[str, str]:
         """Each listed provider that is a server of the game, with its address. It warns of the others, both ways."""

@@ -18,7 +18,7 @@ SEALED_PASSWORD = "/etc/credstore.encrypted/trep-password"
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
-    """The values in `trep.toml`. `keys` has each role's keystore, and `ports` those of serve, route, health and relayer."""
+    """The values in `trep.toml`. `keys` and `ports` are by role, and one more port is for `health`."""
 
     deployment: str
     rpc: Sequence[str]
@@ -72,6 +72,8 @@ pass_rate = 0.95
 # Computes each epoch's reputations and rewards, and settles them on the chain.
 [oracle]
 keystore = {_toml(keys["oracle"])}
+# It can also keep a scoreboard, from which other contracts read the best providers.
+# scoreboard = true
 
 # Checks every report. With the guardian's key, it rejects a wrong one.
 [guardian]
@@ -102,7 +104,7 @@ port = {ports["serve"]}
 
 
 def unit_text(config: Path, password: Path | None, private: Sequence[Path]) -> str:
-    """`password` is the file that opens the roles' keys, if there is one. The service cannot read the `private` paths."""
+    """`password` is the file that opens the roles' keys, if there is one. `private` is hidden from the service."""
     writable = config.parent, home().resolve()
     hidden = " ".join(_quoted(f"-{path.resolve()}") for path in (*private, passwords_folder()))
     is_temporary = any(path.is_relative_to(tempfile.gettempdir()) for path in writable)
