@@ -17,6 +17,7 @@ from tests.support.processes import Daemon
 from tests.support.webhook import TOKEN
 from trep import Client
 from trep.chain.dev.devnet import free_port
+from trep.chain.errors import ChainError
 
 GUIDE = (Path(__file__).parents[2] / "README.md").read_text().partition("## From providers")[2].partition("\n## ")[0]
 QUICKER = "--epoch-length", "4s", "--every", "0.1"
@@ -32,21 +33,26 @@ def says(printed, expected):
 
 
 def four_free_ports():
+    """The first of four in a row."""
     while True:
-        with suppress(Exception):
-            return [free_port(first + step) for first in [free_port()] for step in range(4)][0]
+        with suppress(ChainError):
+            first = free_port()
+            return min(free_port(first + step) for step in range(4))
 
 
 @pytest.mark.chain
-def test_three_commands_route_traffic_a_death_is_told_and_a_second_organisation_joins(trep, hook, tmp_path, monkeypatch):
+def test_three_commands_route_traffic_a_death_is_told_and_a_second_organisation_joins(
+    trep, hook, tmp_path, monkeypatch
+):
     program("haproxy")
     (init, first_says), (run, _), (curl, curl_says), (status, status_says), (join, join_says) = steps()
     assert "`trep devnet`" in GUIDE
     assert run == "trep run &"
     with ExitStack() as stack:
-        providers = {name: stack.enter_context(FakeProvider(name).running()) for name in ("one", "two", "three")}
+        providers = {name: FakeProvider(name) for name in ("one", "two", "three")}
         table = re.search(r"```csv\n(.*?)```", GUIDE, re.DOTALL)[1]
         for name, provider in providers.items():
+            stack.callback(provider.die)
             table = table.replace(f"https://{name}.example", f"http://127.0.0.1:{provider.port}")
         (tmp_path / "providers.csv").write_text(table)
 
@@ -56,7 +62,11 @@ def test_three_commands_route_traffic_a_death_is_told_and_a_second_organisation_
             return daemon
 
         def words(line):
-            for written, real in ("https://hooks.example/trep", hook.url), (":8000", f":{port}"), (":8002", f":{port + 2}"):
+            for written, real in (
+                ("https://hooks.example/trep", hook.url),
+                (":8000", f":{port}"),
+                (":8002", f":{port + 2}"),
+            ):
                 line = line.replace(written, real)
             return shlex.split(line)
 
@@ -68,7 +78,7 @@ def test_three_commands_route_traffic_a_death_is_told_and_a_second_organisation_
         assert says(trep(*words(init)[1:], "--port", port, *QUICKER).stdout, first_says)
         first = start(tmp_path, "first", "run")
 
-        client = Client.connect(tmp_path / "deployment.json", url)
+        client = Client(tmp_path / "deployment.json", url)
         wait_for(client.reputation, pause=0.5)
         wait_for(lambda: says(trep(*words(status)[1:]).stdout, status_says), pause=1)
         assert says(subprocess.run(words(curl), capture_output=True, text=True, check=True).stdout, curl_says)
@@ -98,7 +108,7 @@ def test_three_commands_route_traffic_a_death_is_told_and_a_second_organisation_
         second, epoch = start(folder, "second", "run"), client.status().epoch
 
         # Now no epoch is recorded or settled unless both take part.
-        wait_for(lambda: client.session.network.settlement.last_final() > epoch, pause=0.5)
+        wait_for(lambda: client.status().last_final > epoch, pause=0.5)
         roles = client.roles()
         assert {each["address"] for each in joined["accounts"]} < {*roles.oracles, *roles.reporters}
         assert (roles.threshold, roles.reporter_threshold) == (2, 2)

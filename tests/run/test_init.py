@@ -35,7 +35,7 @@ def keystores(folder=Path("keys")):
 
 
 def servers_of(url):
-    return {each.name: each.address for each in Client.connect("deployment.json", url).status().servers}
+    return {each.name: each.address for each in Client("deployment.json", url).status().servers}
 
 
 def test_a_real_chain_is_told_what_to_fund_and_that_is_enough(trep, monkeypatch, tmp_path):
@@ -53,7 +53,7 @@ def test_a_real_chain_is_told_what_to_fund_and_that_is_enough(trep, monkeypatch,
             rpc.request("anvil_setBalance", each["address"], hex(int(each["to_send"])))
 
         assert "Fund" not in trep("init").stdout
-        client = Client.connect("deployment.json", url)
+        client = Client("deployment.json", url)
         roles, terms, by_role = client.roles(), client.terms(), {each["role"]: each["address"] for each in accounts}
         assert (terms.reward, terms.epoch_length, terms.window) == (7 * 10**18, 86_400, 3_600)
         assert (*roles.owners, *roles.oracles, roles.guardian, roles.reporter) == (*by_role.values(),)[:4]
@@ -105,7 +105,9 @@ def test_it_is_finished_after_an_interruption_at_every_write_and_every_transacti
     assert len(cuts) > 18
     rpc, owner = Rpc([anvil]), wallet_from_keystore("keys/owner.json").address
     assert rpc.quantity("eth_getTransactionCount", owner, "latest") == 8  # Four contracts, two offers, two lists.
-    assert set(servers_of(anvil).values()) == {wallet_from_keystore(str(p)).address for p in keystores(Path("keys/providers"))}
+    assert set(servers_of(anvil).values()) == {
+        wallet_from_keystore(str(p)).address for p in keystores(Path("keys/providers"))
+    }
 
     before, settings = keystores(), Path("trep.toml").read_text()
     done.add(str(keys.Keys(Path("keys"), None).provider_path("three")))
@@ -125,7 +127,7 @@ def test_it_asks_at_a_terminal_and_systemd_accepts_its_unit(anvil, trep, monkeyp
     trep("init", "--config", folder / "trep.toml")
     settings = tomllib.loads((folder / "trep.toml").read_text())
     assert (settings["notify"], settings["probe"]["check"]["kind"]) == (["http://127.0.0.1:9/hook"], "http")
-    terms = Client.connect(folder / "deployment.json", anvil).terms()
+    terms = Client(folder / "deployment.json", anvil).terms()
     assert (terms.epoch_length, terms.reward) == (7_200, 5 * 10**18)
 
     unit = (folder / "trep.service").read_text()
@@ -136,7 +138,9 @@ def test_it_asks_at_a_terminal_and_systemd_accepts_its_unit(anvil, trep, monkeyp
         Account.decrypt((folder / "keys/owner.json").read_text(), password)
     if not shutil.which("systemd-analyze"):
         pytest.skip("systemd-analyze is not installed")
-    verdict = subprocess.run(["systemd-analyze", "verify", shutil.copy(folder / "trep.service", tmp_path)], capture_output=True)
+    verdict = subprocess.run(
+        ["systemd-analyze", "verify", shutil.copy(folder / "trep.service", tmp_path)], capture_output=True
+    )
     assert (verdict.returncode, verdict.stderr) == (0, b"")
 
 
@@ -159,7 +163,10 @@ def test_a_mistake_in_the_answers_leaves_nothing_behind(anvil, trep):
     ("text", "expected"),
     [
         ("one,http://a.example/k\n", [("one", "http://a.example/k", None)]),
-        ("https://key.a.example/k\nhttp://10.0.0.1:8545\n", [("a.example", "https://key.a.example/k", None), ("10.0.0.1:8545", "http://10.0.0.1:8545", None)]),
+        (
+            "https://key.a.example/k\nhttp://10.0.0.1:8545\n",
+            [("a.example", "https://key.a.example/k", None), ("10.0.0.1:8545", "http://10.0.0.1:8545", None)],
+        ),
         (f"address;url\n{ANN.lower()};http://a.example\n", [("", "http://a.example", ANN)]),
         (f"server,url\n{ANN},http://a.example\n", [("", "http://a.example", ANN)]),
         ("server,url\none,http://a.example/SECRET\none,http://b.example\n", "listed twice"),

@@ -9,7 +9,7 @@ from importlib.resources import files
 import pytest
 import requests
 
-from tests.support.game import GUARDIAN, ORACLES, PERFORMED, Game, wait_for
+from tests.support.game import GUARDIAN, Game, wait_for
 from tests.support.processes import Daemon
 from tests.support.prometheus import require_results
 from tests.support.servers import KEY, reply, servers  # noqa: F401
@@ -172,7 +172,9 @@ def test_each_trouble_of_a_game_is_told_once_with_its_recovery(anvil, prepare, s
     expect("An epoch is void")
     scrape = requests.get(f"http://127.0.0.1:{port}/metrics", timeout=60).text
     vote(2, 0, 1, 2)
-    expect("Outcomes are no longer late", "Epochs have outcomes again", *(each + "no longer absent" for each in absent[1:]))
+    expect(
+        "Outcomes are no longer late", "Epochs have outcomes again", *(each + "no longer absent" for each in absent[1:])
+    )
 
     roles["oracle"].stop()
     game.vote(game.report(2)._replace(root=bytes([1] * 32)), 0)
@@ -189,7 +191,9 @@ def test_a_separate_daemon_takes_the_same_setting_and_tells_of_a_wrong_final_rep
     game.finish()
     game.force(game.report(1)._replace(root=bytes([1] * 32)))
     (tmp_path / "deployment.json").write_text(game.network.deployment.to_text())
-    guardian = Daemon(tmp_path, "guardian", "verify", "--watch", "--rpc", anvil, "--max-lag", 10**9, TREP_NOTIFY=hook.url)
+    guardian = Daemon(
+        tmp_path, "guardian", "verify", "--watch", "--rpc", anvil, "--max-lag", 10**9, TREP_NOTIFY=hook.url
+    )
     try:
         wait_for(hook.titles)
         assert guardian.stop() == 0
@@ -215,16 +219,26 @@ def test_prometheus_fires_a_rule_for_each_kind_of_notice_and_ends_it(tmp_path):
     ]
     series += [{"series": name, "values": "0x15 1x5"} for name in ("trep_healthy", 'up{job="trep"}')]
     series.append({"series": "trep_duels_to_move", "values": "1x15 0x5"})
-    rules = re.findall(r'alert: (\w+)\n.*kind="(\w+)".*\n.*severity: (\w+)}\n.*\n.*\n *description: (.*)', RULES.read_text())
+    rules = re.findall(
+        r'alert: (\w+)\n.*kind="(\w+)".*\n.*severity: (\w+)}\n.*\n.*\n *description: (.*)', RULES.read_text()
+    )
     assert [label for _, label, *_ in rules] == [kind.label for kind in kinds]
     checks = []
     for (name, label, severity, description), kind in zip(rules, kinds, strict=True):
         labels = {"kind": label, "subject": "7", "severity": severity}
         annotations = {"summary": kind.title("7", has_ended=False), "description": description}
-        checks.append({"eval_time": "2m", "alertname": name, "exp_alerts": [{"exp_labels": labels, "exp_annotations": annotations}]})
+        checks.append(
+            {
+                "eval_time": "2m",
+                "alertname": name,
+                "exp_alerts": [{"exp_labels": labels, "exp_annotations": annotations}],
+            }
+        )
     firing = 'count(ALERTS{alertstate="firing"}) or vector(0)'
     counts = {"12m": 3, "19m": 0}  # Unhealthy, down and a duel's clock; then nothing.
-    totals = [{"expr": firing, "eval_time": at, "exp_samples": [{"labels": "{}", "value": n}]} for at, n in counts.items()]
+    totals = [
+        {"expr": firing, "eval_time": at, "exp_samples": [{"labels": "{}", "value": n}]} for at, n in counts.items()
+    ]
     test = {"interval": "1m", "input_series": series, "alert_rule_test": checks, "promql_expr_test": totals}
     (path := tmp_path / "test.yml").write_text(json.dumps({"rule_files": [str(RULES)], "tests": [test]}))
     finished = subprocess.run(["promtool", "test", "rules", path], capture_output=True, text=True)

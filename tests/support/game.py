@@ -44,13 +44,13 @@ def wait_for(condition, seconds=120, pause=0.05):
 
 
 class Game(Rehearsal):
-    def __init__(self, url, scenario=EXAMPLE, oracles=1, window=0, **terms):
+    def __init__(self, url, scenario=EXAMPLE, oracles=1, window=0, funded=False, **terms):
         self.url, self.rpc = url, Rpc([url])
         self.oracles = [self.sender(number) for number in ORACLES[:oracles]]
         self.guardian = self.sender(GUARDIAN)
         seats = tuple(oracle.address for oracle in self.oracles)
         terms = Terms(challenge_window=window, reward=REWARD, oracles=seats, guardian=self.guardian.address, **terms)
-        super().__init__(self.rpc, scenario, terms)
+        super().__init__(self.rpc, scenario, terms, funded=funded)
         self.quorum = self.network.quorum
 
     def sender(self, number):
