@@ -21,6 +21,7 @@ NAMES = (
     "gas",
     "scoreboard",
     "probes",
+    "run",
 )
 
 if __name__ == "__main__":

@@ -15,7 +15,24 @@ from tests.support.servers import KEY
 from trep.chain.dev.devnet import free_port
 
 PAGE = (Path(__file__).resolve().parents[2] / "docs" / "guides" / "probes.md").read_text()
-SHORTER = {"--epoch-length 10m": "--epoch-length 4s", "window 1m": "window 1s", "every = 15": "every = 0.2"}
+SHORTER = {"every = 15": "every = 0.2"}
+SEPARATE_DAEMONS = """\
+$ trep deploy --epoch-length 4s --challenge-window 1s --reporter 1 --reporter 2 --reporter 3 --wallet 0
+...
+$ trep register --server one=4 --server two=5 --server three=6 --user ann=7 --wallet 0
+...
+$ trep probe --config probes.toml --db first.db --wallet 1 &
+$ trep probe --config probes.toml --db second.db --wallet 2 &
+$ trep probe --config probes.toml --db third.db --wallet 3 &
+$ trep probe --config probes.toml --db ann.db --wallet 7 --endorse &
+$ trep oracle --wallet 0 &
+$ trep status
+...
+three ...% failed
+...
+The panel: a server performed if 2 of 3 say so
+...
+"""
 
 
 def blocks(kind):
@@ -37,7 +54,7 @@ def is_like(expected, printed):
     return re.fullmatch(pattern, " ".join(printed.split()))
 
 
-def test_the_page_leads_from_a_list_of_providers_to_a_ranking(trep, anvil, servers, tmp_path, monkeypatch):
+def test_separate_daemons_lead_from_the_page_s_files_to_a_ranking(trep, anvil, servers, tmp_path, monkeypatch):
     monkeypatch.setenv("TREP_RPC", anvil)
     urls = iter(servers.url("head", head) for head in (100, 100, 60))
     Path("providers.csv").write_text(re.sub(r"https://\S+", lambda _: next(urls), blocks("csv")[0]))
@@ -51,7 +68,7 @@ def test_the_page_leads_from_a_list_of_providers_to_a_ranking(trep, anvil, serve
 
     daemons = []
     with ExitStack() as stack:
-        for step in re.split(r"^\$ trep ", "".join(blocks("console")), flags=re.MULTILINE)[1:]:
+        for step in re.split(r"^\$ trep ", "".join(blocks("console")) + SEPARATE_DAEMONS, flags=re.MULTILINE)[1:]:
             line, _, expected = step.partition("\n")
             words = shlex.split(line)
             if words[-1] == "&":

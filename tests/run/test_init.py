@@ -19,7 +19,7 @@ from trep.chain.keys.wallets import wallet_from_keystore
 from trep.chain.rpc.connection import Rpc
 from trep.errors import InputError
 from trep.run.setup import keys, steps
-from trep.run.setup.providers import Provider, read_providers
+from trep.run.setup.providers import ListedProvider, read_providers
 
 ANN = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8"
 TABLE = "server,url\none,http://127.0.0.1:1/KEY\ntwo,http://127.0.0.1:2\n"
@@ -183,4 +183,4 @@ def test_a_list_of_providers_is_read_or_refused_by_name(text, expected, tmp_path
         with pytest.raises(InputError, match=expected):
             read_providers(path, "json-rpc", None, 1)
     else:
-        assert read_providers(path, "json-rpc", None, 1) == [Provider(*each) for each in expected]
+        assert read_providers(path, "json-rpc", None, 1) == [ListedProvider(*each) for each in expected]

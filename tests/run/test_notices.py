@@ -21,13 +21,13 @@ from trep.checks.outages import Outages
 from trep.checks.rounds import play_once
 from trep.checks.settings import plan_in
 from trep.errors import InputError
-from trep.service.monitor import Finding, Monitor
+from trep.service.monitor import Conditions, Monitor
 from trep.service.notices import notifier as sending
 from trep.service.notices.kinds import AlertKind
 from trep.service.notices.notifier import Notifier
 
 RULES = files("trep.service.notices") / "alerts.yml"
-DOWN, UP = Finding(AlertKind.SERVER, {"s1": "It fails."}), Finding(AlertKind.SERVER, {})
+DOWN, UP = Conditions(AlertKind.SERVER, {"s1": "It fails."}), Conditions(AlertKind.SERVER, {})
 
 
 @pytest.fixture(autouse=True)
@@ -67,8 +67,8 @@ def test_a_death_is_told_after_two_rounds_and_each_change_once_across_restarts(h
 def test_what_two_roles_find_is_told_once_and_ends_when_both_see_that(hook, tmp_path):
     running, one, other = watched([hook.url], tmp_path, roles=2)
     with running:
-        for monitor, finding in (one, DOWN), (other, UP), (one, DOWN), (other, DOWN), (one, UP), (other, DOWN):
-            monitor.alert(finding)
+        for monitor, conditions in (one, DOWN), (other, UP), (one, DOWN), (other, DOWN), (one, UP), (other, DOWN):
+            monitor.alert(conditions)
         wait_for(hook.titles)
         other.alert(UP)
     assert hook.titles() == ["s1 is down", "s1 is no longer down"]
@@ -110,7 +110,7 @@ def test_a_name_stays_text(form, shown, hook, tmp_path):
     name = "<b>*x*</b> {0} @everyone\n"
     running, monitor = watched([f"json://127.0.0.1:{hook.server_port}/?format={form}"], tmp_path)
     with running:
-        monitor.alert(Finding(AlertKind.SERVER, {name: f"{name} fails."}))
+        monitor.alert(Conditions(AlertKind.SERVER, {name: f"{name} fails."}))
         wait_for(hook.titles)
     assert shown in hook.notices[0]["message"]
 
@@ -141,8 +141,8 @@ def test_each_trouble_of_a_game_is_told_once_with_its_recovery(anvil, prepare, s
     schedule, reporters = game.network.schedule, [game.sender(n) for n in (1, 2, 3)]
     game.client.appoint_panel([each.address for each in reporters])
     panel, told = panel_of(game.network.game), []
-    roles = start(prepare(game, f"[oracle]\nwallet = 14\n[guardian]\nwallet = {GUARDIAN}\n", port=port, interval=0.2))
-    key = game.sender(14).address
+    roles = start(prepare(game, f"[oracle]\n[guardian]\nwallet = {GUARDIAN}\n", port=port, interval=0.2))
+    key = game.guardian.address
 
     def expect(*titles):
         told.extend(titles)

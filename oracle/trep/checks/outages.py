@@ -4,7 +4,7 @@ from collections import Counter
 
 from trep.checks.rounds import Round
 from trep.checks.settings import Plan
-from trep.service.monitor import Finding, Monitor
+from trep.service.monitor import Conditions, Monitor
 from trep.service.notices.kinds import AlertKind
 
 DOWN_AFTER, UP_AFTER = 2, 3
@@ -33,4 +33,4 @@ class Outages:
             if rounds >= DOWN_AFTER
         }
         undecided = {id for id in results if self._passed[id] < UP_AFTER}
-        self._monitor.alert(Finding(AlertKind.SERVER, down, undecided))
+        self._monitor.alert(Conditions(AlertKind.SERVER, down, undecided))

@@ -216,13 +216,11 @@ class Daemon(ABC, Generic[AnySettings]):
                 self.step()
             except ChainError:
                 with suppress(ChainError):  # An empty key may be why it failed.
-                    self._watch_key()
+                    self._watch_accounts()
                 raise
             if self.watches_fund and self.deployment.funded:
                 self._fund.look()
-            self._watch_key()
-            if self.watches_outcomes and self._is_heard:
-                self._panel.look()
+            self._watch_accounts()
         finally:
             values["rpc_failures"] = rpc.failures
             if self._impatient:
@@ -287,12 +285,14 @@ class Daemon(ABC, Generic[AnySettings]):
         """Whether an alert would reach anyone. If not, the calls that only alerts need are saved."""
         return bool(self.notifier or self.settings.notify or self.settings.port is not None)
 
-    def _watch_key(self) -> None:
+    def _watch_accounts(self) -> None:
         if sender := self.session.signer:
             balance = sender.rpc.quantity("eth_getBalance", sender.address, "latest")
             self.monitor.values.update(gas_used=sender.gas_used, balance_wei=balance)
             if self._is_heard:
                 self._key_watch.look(sender, balance, self.role)
+        if self.watches_outcomes and self._is_heard:
+            self._panel.look()
 
     def _notices_file(self) -> Path:
         """Beside its database if it has one, since that place can be written, and is this daemon's alone."""

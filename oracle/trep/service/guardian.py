@@ -10,7 +10,7 @@ from trep.errors import TrepError
 from trep.node.storage.store import Store
 from trep.node.verifier import ReportCheck, reject, verify
 from trep.service.daemon import Daemon, Reached
-from trep.service.monitor import Finding
+from trep.service.monitor import Conditions
 from trep.service.notices.kinds import AlertKind
 from trep.service.oracle import REPORT_COUNTERS, REPORT_GAUGES, report_fields
 from trep.service.settings import GuardianSettings
@@ -75,7 +75,7 @@ class GuardianDaemon(Daemon[GuardianSettings]):
                 last_final = check
             elif check.differences:  # Before the rejection, which may fail, and after which nothing is wrong any more.
                 wrong[str(epoch)] = _sentence(check)
-                self.monitor.alert(Finding(AlertKind.REPORT, wrong, undecided=None))
+                self.monitor.alert(Conditions(AlertKind.REPORT, wrong, undecided=None))
             check = replace(check, contest=None, duels=())  # So that a move in a duel is not logged as a change.
             if check != self._not_final.get(epoch) and check.state != "unreported":
                 _log(check)
@@ -87,8 +87,8 @@ class GuardianDaemon(Daemon[GuardianSettings]):
             elif sender and reject(network, sender, check):
                 values["rejected_reports"] += 1
                 log.warning("Rejected the report for epoch %d.", epoch)
-        self.monitor.alert(Finding(AlertKind.REPORT, wrong))
-        self.monitor.alert(Finding(AlertKind.DUEL, duels))
+        self.monitor.alert(Conditions(AlertKind.REPORT, wrong))
+        self.monitor.alert(Conditions(AlertKind.DUEL, duels))
         if last_final:
             self.monitor.alert_if(AlertKind.FINAL, _sentence(last_final) if last_final.differences else None)
 

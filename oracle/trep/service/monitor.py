@@ -30,7 +30,7 @@ _GAUGES = {
 log = logging.getLogger(__name__)
 
 
-class Finding(NamedTuple):
+class Conditions(NamedTuple):
     """All that a daemon knows of one kind of condition. `holding` has a sentence for each subject of which it holds.
 
     It has ended for every other subject, except the `undecided`, which None makes all but those named as `ended`.
@@ -64,7 +64,7 @@ class Monitor:
     ) -> None:
         self.counters, self.gauges = {**_COUNTERS, **(counters or {})}, {**_GAUGES, **(gauges or {})}
         self.values: dict[str, Any] = dict.fromkeys(self.counters | self.gauges, 0) | {"alert": {}}
-        self.listener: Callable[[Finding], None] = lambda _: None
+        self.listener: Callable[[Conditions], None] = lambda _: None
         self._alerts: dict[AlertKind, set[str]] = {}
         self._alerting = threading.Lock()
         self.problems: dict[str, str | None] = {}
@@ -93,18 +93,18 @@ class Monitor:
             log.warning("%s", sentence)
         self.problems[name] = sentence or None
 
-    def alert(self, finding: Finding) -> None:
+    def alert(self, conditions: Conditions) -> None:
         with self._alerting:
-            lasting = {each for each in self._alerts.get(finding.kind, ()) if not finding.has_ended(each)}
-            self._alerts[finding.kind] = lasting | set(finding.holding)
+            lasting = {each for each in self._alerts.get(conditions.kind, ()) if not conditions.has_ended(each)}
+            self._alerts[conditions.kind] = lasting | set(conditions.holding)
             self.values["alert"] = {
                 (("kind", kind.label), ("subject", each)): 1 for kind in self._alerts for each in self._alerts[kind]
             }
-        self.listener(finding)
+        self.listener(conditions)
 
     def alert_if(self, kind: AlertKind, sentence: str | None) -> None:
         """For a kind that has no subject."""
-        self.alert(Finding(kind, {"": sentence} if sentence else {}))
+        self.alert(Conditions(kind, {"": sentence} if sentence else {}))
 
     @property
     def is_starting(self) -> bool:

@@ -14,7 +14,7 @@ from trep.node.oracle.oracle import Oracle
 from trep.node.scoreboard import ScoreboardKeeper
 from trep.node.storage.store import Store
 from trep.service.daemon import Daemon, Reached
-from trep.service.monitor import Finding
+from trep.service.monitor import Conditions
 from trep.service.notices.kinds import AlertKind
 from trep.service.settings import OracleSettings
 
@@ -108,9 +108,9 @@ class OracleDaemon(Daemon[OracleSettings]):
 
     def _alert(self, standings: list[EpochProgress]) -> None:
         disputed = {str(each.report.epoch): _sentence(each) for each in standings if each.state == "disputed"}
-        self.monitor.alert(Finding(AlertKind.REPORT, disputed))
+        self.monitor.alert(Conditions(AlertKind.REPORT, disputed))
         fought = (str(each.report.epoch) for each in standings if each.defended)
-        self.monitor.alert(Finding(AlertKind.DUEL, {epoch: disputed[epoch] for epoch in fought}))
+        self.monitor.alert(Conditions(AlertKind.DUEL, {epoch: disputed[epoch] for epoch in fought}))
         if finals := [each for each in standings if each.state in ("final", "wrong")]:
             self.monitor.alert_if(AlertKind.FINAL, _sentence(finals[-1]) if finals[-1].state == "wrong" else None)
 

@@ -46,7 +46,7 @@ class _Answers:
 
 
 @dataclass(frozen=True)
-class _Head:
+class _LatestBlock:
     """`of_block` holds while this is the latest block, and `of_moment` until the head is next asked for."""
 
     header: dict[str, Any]
@@ -60,7 +60,7 @@ class ReadCache:
 
     def __init__(self) -> None:
         self.date: tuple[str, float] | None = None
-        self._head: _Head | None = None
+        self._head: _LatestBlock | None = None
         self._expired_at = -math.inf
         self._lasting = _Answers()
         self._turn = threading.Lock()
@@ -96,7 +96,7 @@ class ReadCache:
             return head.header
         return head.of_block.get((_BLOCK, params[0]), lambda: ask(method, params))
 
-    def _latest(self, ask: Ask, max_age: float) -> _Head | None:
+    def _latest(self, ask: Ask, max_age: float) -> _LatestBlock | None:
         """None if the endpoint's answer is no block."""
         if head := self._fresh(max_age):
             return head
@@ -107,17 +107,17 @@ class ReadCache:
             if not (isinstance(header, dict) and header.get("number") and header.get("hash")):
                 return None
             is_same = old and old.header["hash"] == header["hash"]
-            head = _Head(header, asked_at, old.of_block if old and is_same else _carried_over(ask, old, header))
+            head = _LatestBlock(header, asked_at, old.of_block if old and is_same else _carried_over(ask, old, header))
             if not self._head or self._head.asked_at < asked_at:
                 self._head = head
             return head
 
-    def _fresh(self, max_age: float) -> _Head | None:
+    def _fresh(self, max_age: float) -> _LatestBlock | None:
         head = self._head
         return head if head and head.asked_at > max(self._expired_at, time.monotonic() - max_age) else None
 
 
-def _carried_over(ask: Ask, old: _Head | None, header: dict[str, Any]) -> _Answers:
+def _carried_over(ask: Ask, old: _LatestBlock | None, header: dict[str, Any]) -> _Answers:
     """Those of the old block's answers that are in use, and that hold in the new one."""
     new = _Answers()
     if not old:

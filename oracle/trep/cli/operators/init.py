@@ -17,7 +17,7 @@ from trep.run.settings import DEFAULT_FILE
 from trep.run.setup.answers import Answers, BalancerKind, CheckKind
 
 if TYPE_CHECKING:
-    from trep.run.setup.steps import Setup, Standing
+    from trep.run.setup.steps import Setup, SetupProgress
 
 _TERMS = "A new game's terms, fixed for good"
 
@@ -111,7 +111,7 @@ def _new_password(asks: bool) -> str | None:
     return password or None
 
 
-def _show_json(standing: "Standing") -> None:
+def _show_json(standing: "SetupProgress") -> None:
     accounts = [
         {"role": each.role, "address": each.address, "balance": str(each.balance), "to_send": str(each.to_send)}
         for each in standing.funds
@@ -125,7 +125,7 @@ def _show_json(standing: "Standing") -> None:
     show_json({"deployment": deployment, "contact": standing.contact} | fields)
 
 
-def _show(setup: "Setup", standing: "Standing") -> None:
+def _show(setup: "Setup", standing: "SetupProgress") -> None:
     from trep.run.setup.accounts import EPOCHS_FUNDED
 
     if short := [each for each in standing.funds if each.is_short]:
@@ -144,7 +144,7 @@ def _show(setup: "Setup", standing: "Standing") -> None:
             say(f"  {command} --keystore keys/owner.json")
 
 
-def _note_next_steps(setup: "Setup", standing: "Standing") -> None:
+def _note_next_steps(setup: "Setup", standing: "SetupProgress") -> None:
     from trep.chain.keys.passwords import passwords_folder
 
     passwords = f"their passwords in {passwords_folder()}" if passwords_folder().is_dir() else "their password"

@@ -14,25 +14,27 @@ from trep.checks.targets import Target, target_of
 from trep.client.operator.members import MAX_NAME_BYTES, is_name
 from trep.errors import InputError
 from trep.files.addresses import canonical, is_address
-from trep.files.columns import Table, text_of
+from trep.files.columns import Cells, Table, text_of
 from trep.files.forms import Column
 from trep.files.hints import Hints
 from trep.files.reader import read_table
-from trep.files.source import log_note
+from trep.files.source import Origin, log_note
 from trep.files.writing import guarded
+from trep.small_files import read_text
 
 Cell = TypeVar("Cell")
 
 _URL = Column(("url", "endpoint rpc rpcurl uri"), "text")
-_FORM = (
-    Column(("server", "name", "provider validator", "node", "id"), "text", optional=True),
+_ADDRESSES = "address", "account wallet payout rewardaddress payoutaddress"
+_NAMED = (
+    Column(("server", "name", "provider validator", "node", "id"), "text"),
     _URL,
-    Column(("address", "account wallet payout rewardaddress payoutaddress"), "text", optional=True),
+    Column(_ADDRESSES, "text", optional=True),
 )
 _REMEDY = "name the columns server,url, or give --column server=NAME --column url=NAME"
 
 
-class Provider(NamedTuple):
+class ListedProvider(NamedTuple):
     """`name` is empty for one that is known only by its `address`. `url` has any `${VARIABLE}` as it was written."""
 
     name: str
@@ -44,7 +46,7 @@ class Provider(NamedTuple):
         return self.name or self.address or ""
 
 
-def read_providers(path: Path, kind: str, columns: Sequence[str] | None, chain_id: int) -> list[Provider]:
+def read_providers(path: Path, kind: str, columns: Sequence[str] | None, chain_id: int) -> list[ListedProvider]:
     """Names go on the chain for all to see, so one that is missing is made of no more than the URL's domain."""
     try:
         return _providers_in(_table(path, columns, chain_id), kind)
@@ -52,7 +54,7 @@ def read_providers(path: Path, kind: str, columns: Sequence[str] | None, chain_i
         raise InputError(re.sub(r"\w+://\S*", "…'", str(error))) from None
 
 
-def probe_reads_it(path: Path, providers: Sequence[Provider], kind: str, chain_id: int) -> bool:
+def probe_reads_it(path: Path, providers: Sequence[ListedProvider], kind: str, chain_id: int) -> bool:
     """Whether the probe, given this file as it is, would find the same servers under the same names."""
     with suppress(InputError):
         wanted = {each.id: target_of(each.url, [kind]) for each in providers}
@@ -60,7 +62,7 @@ def probe_reads_it(path: Path, providers: Sequence[Provider], kind: str, chain_i
     return False
 
 
-def as_csv(providers: Sequence[Provider]) -> str:
+def as_csv(providers: Sequence[ListedProvider]) -> str:
     buffer = io.StringIO()
     rows = [(guarded(each.id), each.url, each.address or "") for each in providers]
     csv.writer(buffer, lineterminator="\n").writerows([("server", "url", "address"), *rows])
@@ -68,10 +70,32 @@ def as_csv(providers: Sequence[Provider]) -> str:
 
 
 def _table(path: Path, columns: Sequence[str] | None, chain_id: int) -> Table:
-    return read_table(path, _FORM, (_URL,), note=log_note, hints=Hints.of(columns, strict=True, chain_id=chain_id))
+    """A list counts as nameless only if it has no other column, which might be the names under an unknown title."""
+    hints = Hints.of(columns, strict=True, chain_id=chain_id)
+    if urls := _bare_urls(path):
+        cells = Cells(list(urls.values()), range(len(urls)))
+        return Table(Origin(str(path), log_note), None, False, list(urls), {"url": cells}, hints.prefixes, False, {})
+    try:
+        return read_table(path, _NAMED, note=log_note, hints=hints)
+    except InputError:
+        with suppress(InputError):
+            table = read_table(path, (Column(_ADDRESSES), _URL), note=lambda _: None, hints=hints)
+            if not table.ignored and all(is_address(text_of(cell)) for cell in table.columns["address"]):
+                return table
+        raise
 
 
-def _providers_in(table: Table, kind: str) -> list[Provider]:
+def _bare_urls(path: Path) -> dict[int, str]:
+    """By line, if the file has one on each and nothing else but comments and a title."""
+    with suppress(InputError, UnicodeDecodeError):
+        lines = enumerate(map(str.strip, read_text(path).splitlines() if path.is_file() else ()), start=1)
+        urls = {number: line for number, line in lines if line and line[0] != "#" and line.lower() not in _URL.names}
+        if all(re.fullmatch(r"\w+://[^\s,;]+", url) for url in urls.values()):
+            return urls
+    return {}
+
+
+def _providers_in(table: Table, kind: str) -> list[ListedProvider]:
     def address_in(cell: str) -> str | None:
         if (text := table.prefixes.removed(text_of(cell))) and (not is_address(text) or text == NOBODY):
             raise InputError("an address for rewards is 0x and 40 digits; mend it, or give --column address=none")
@@ -84,14 +108,16 @@ def _providers_in(table: Table, kind: str) -> list[Provider]:
     if "server" in table.columns and (row := table.columns["server"].find(lambda cell: "://" in cell)) is not None:
         raise table.error(row, f"a URL stands where the name should; {_REMEDY}")
     targets = table.parse("url", lambda cell: target_of(text_of(cell), [kind]))
-    by_id: dict[str, Provider] = {}
+    by_id: dict[str, ListedProvider] = {}
     owners: dict[str, str] = {}
     for row, (name, address, target) in enumerate(zip(names, addresses, targets, strict=True)):
         if name and is_address(name):
             if address not in (None, name) or name == NOBODY:
                 raise table.error(row, "the server is one address, and its rewards would go to another")
             name, address = "", name
-        provider = Provider(name or ("" if address else _domain(target)), text_of(table.columns["url"][row]), address)
+        provider = ListedProvider(
+            name or ("" if address else _domain(target)), text_of(table.columns["url"][row]), address
+        )
         if not is_name(provider.name):
             raise table.error(row, f"a name holds at most {MAX_NAME_BYTES} bytes")
         if by_id.setdefault(provider.id, provider) != provider:

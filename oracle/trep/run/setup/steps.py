@@ -40,8 +40,8 @@ from trep.run.settings import RunSettings, read_run_settings
 from trep.run.setup.accounts import KeyFunds, key_funds, owners_commands, take_offered_seat
 from trep.run.setup.answers import Answers, Ask, BalancerKind, CheckKind
 from trep.run.setup.keys import OWNER, Keys
-from trep.run.setup.providers import Provider, as_csv, probe_reads_it, read_providers
-from trep.run.setup.texts import Layout, settings_text, unit_text
+from trep.run.setup.providers import ListedProvider, as_csv, probe_reads_it, read_providers
+from trep.run.setup.texts import FileValues, settings_text, unit_text
 from trep.service.http.server import listen
 from trep.service.notices.receivers import Receiver
 from trep.service.settings import LOOPBACK, SigningSettings
@@ -58,7 +58,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Standing:
+class SetupProgress:
     """Where a run of `trep init` has left things. With no `deployment`, the owner's key must be funded first.
 
     `held` has the keystore of each provider whose rewards are kept for it, by name.
@@ -99,15 +99,15 @@ class Setup:
             self._wallets = {OWNER: self.keys.of_role(OWNER)} | self._wallets
         self._write_companions()
 
-    def finish(self, progress: Progress) -> Standing:
+    def finish(self, progress: Progress) -> SetupProgress:
         """Deploys and registers or, in another's game, takes what has been offered. Call it again after funding."""
-        addresses = {role: wallet.address for role, wallet in self._wallets.items()}
+        addresses: dict[str, str] = {role: wallet.address for role, wallet in self._wallets.items()}
         if self._located:
             deployment = self._located.deployment
         else:
             path, funds = Path(self.settings.shared.deployment), self._funds(addresses)
             if funds[0].is_short and not path.with_name(f"{path.name}.unfinished").exists():
-                return Standing(None, funds, {}, {}, [])
+                return SetupProgress(None, funds, {}, {}, [])
             assert self._terms
             oracle, probe = addresses.get("oracle"), addresses.get("probe")
             seats: dict[str, Any] = {"oracles": (oracle,) if oracle else (), "reporter": probe}
@@ -125,7 +125,7 @@ class Setup:
             log.warning("Took the oracle's seat that the owner had offered.")
         servers = self._registered(session)
         held = {name: path for name in servers if (path := self.keys.provider_path(name)).exists()}
-        return Standing(deployment, funds, servers, held, owners_commands(session, roles), self._contact)
+        return SetupProgress(deployment, funds, servers, held, owners_commands(session, roles), self._contact)
 
     def _write_settings(self) -> None:
         answers, ask, deployment_file = self.answers, self._ask, self.config.with_name("deployment.json")
@@ -159,7 +159,7 @@ class Setup:
             _write_private(source := self._copy, as_csv(providers))
         if game:
             write_text(deployment_file, joined.to_text())
-        layout = Layout(
+        values = FileValues(
             deployment=deployment_file.name,
             rpc=urls,
             notify=notify,
@@ -174,7 +174,7 @@ class Setup:
             contact=answers.contact,
             public_rpc=urls[0] if rpc.client and rpc.endpoints[0].is_local and urls[0] == rpc.label else None,
         )
-        _write_private(self.config, settings_text(layout))
+        _write_private(self.config, settings_text(values))
         self.answers = replace(self.answers, providers=None, columns=None, join=None)
         log.warning("Wrote %s and the keys in %s.", self.config, self.keys.folder)
 
@@ -240,7 +240,7 @@ class Setup:
                 raise InputError(f"{self.config} is for another game; join this one in a folder of its own.")
             self._contact = joined.contact
 
-    def _present_providers(self) -> list[Provider]:
+    def _present_providers(self) -> list[ListedProvider]:
         """Those that the probe measures. If its file is a copy of the user's list, that is renewed first."""
         given, chain_id = self.answers.providers, self._rpc.chain_id
         if not isinstance(probe := self.settings.roles.get("probe"), ProbeSettings):
@@ -253,7 +253,7 @@ class Setup:
             raise InputError(f"The providers are those of {table or self.config}; add any there, and run `trep init`.")
         if table and not probe.column:
             return read_providers(table, kind, None, chain_id)
-        return [Provider("", "", id) if is_address(id) else Provider(id, "") for id in plan.servers]
+        return [ListedProvider("", "", id) if is_address(id) else ListedProvider(id, "") for id in plan.servers]
 
     def _roles_wallets(self) -> dict[str, Wallet]:
         wallets = {}

@@ -17,7 +17,7 @@ SEALED_PASSWORD = "/etc/credstore.encrypted/trep-password"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Layout:
+class FileValues:
     """The values in `trep.toml`. `keys` and `ports` are by role, and one more port is for `health`."""
 
     deployment: str
@@ -35,36 +35,36 @@ class Layout:
     public_rpc: str | None
 
 
-def settings_text(layout: Layout) -> str:
-    keys, ports = layout.keys, layout.ports
+def settings_text(values: FileValues) -> str:
+    keys, ports = values.keys, values.ports
     relayer = f"http://127.0.0.1:{ports['relayer']}"
-    has_relayer, has_balancer = "relayer" in keys, bool(layout.balancer)
+    has_relayer, has_balancer = "relayer" in keys, bool(values.balancer)
     return f"""\
 # `trep run` runs a role for each table below. Delete a table, and its role does not run.
 # URLs may hold keys, so keep this file private. Paths start at its folder.
 
-deployment = {_toml(layout.deployment)}
+deployment = {_toml(values.deployment)}
 # The endpoints of the chain that the game is on. Two or more fail over.
-rpc = {_toml(layout.rpc)}
+rpc = {_toml(values.rpc)}
 # Who hears when something breaks: a webhook, or any URL of Apprise's, such as slack://… or mailto://….
-{_line("notify", layout.notify, ["https://hooks.example/trep"])}
+{_line("notify", values.notify, ["https://hooks.example/trep"])}
 # /health and /metrics, for all the roles together.
 port = {ports["health"]}
 # The seconds between looks at the chain.
-{_line("interval", layout.interval < 12 and layout.interval, 12)}
+{_line("interval", values.interval < 12 and values.interval, 12)}
 
 # Measures the providers, and records each epoch's outcomes. As a user, it also endorses what it finds.
 [probe]
 keystore = {_toml(keys["probe"])}
 as_user = true
 # To add a provider, add a row there, and the game's owner runs `trep init` again.
-servers = {_toml(layout.servers)}
+servers = {_toml(values.servers)}
 
 # What a provider must do. The router uses it too, and all of a game's reporters should agree on it.
 [probe.check]
-kind = {_toml(layout.check)}
+kind = {_toml(values.check)}
 # The mean seconds between rounds. Keep 40 or more rounds in an epoch.
-every = {_toml(layout.every)}
+every = {_toml(values.every)}
 # The seconds that an answer may take, and the share of an epoch's rounds that a provider must pass.
 timeout = 5
 pass_rate = 0.95
@@ -81,19 +81,19 @@ keystore = {_toml(keys["oracle"])}
 
 # Sends traffic to the providers that are most likely to perform. /route, on the port above, has the weights.
 [route]
-{_line("format", layout.balancer, "haproxy")}
+{_line("format", values.balancer, "haproxy")}
 # Whoever can reach this address spends your providers' keys.
 {_line("listen", has_balancer and f"127.0.0.1:{ports['route']}", f"127.0.0.1:{ports['route']}")}
-{_line("out", has_balancer and f"{layout.balancer}.conf", "haproxy.conf")}
+{_line("out", has_balancer and f"{values.balancer}.conf", "haproxy.conf")}
 # trep runs the balancer itself. For one that runs apart, set `reload` to the command that reloads it instead.
-{_line("start", layout.starts_balancer, True)}
+{_line("start", values.starts_balancer, True)}
 
 # The page and the API. Other organisations join by its URL. To publish it, set host = "0.0.0.0" here.
 [serve]
 port = {ports["serve"]}
 # How to reach you, and an endpoint for visitors who have none. Both are public.
-{_line("contact", layout.contact, "ops@example.org")}
-{_line("public_rpc", layout.public_rpc, "https://public-rpc.example")}
+{_line("contact", values.contact, "ops@example.org")}
+{_line("public_rpc", values.public_rpc, "https://public-rpc.example")}
 {_line("relayer", has_relayer and relayer, relayer)}
 
 # Pays the gas of users who endorse.

@@ -6,6 +6,7 @@ again for as long as it takes, so a dead receiver holds up nothing.
 
 import logging
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,10 +14,10 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
-from trep.service.monitor import Finding, Monitor
+from trep.service.monitor import Conditions, Monitor
 from trep.service.notices.kinds import AlertKind
 from trep.service.notices.outbox import Outbox
-from trep.service.notices.receivers import Message, Receiver
+from trep.service.notices.receivers import NoticeText, Receiver
 
 _LOOK_SECONDS, _CLOSING_SECONDS = 0.5, 3
 _FIRST_RETRY, _LONGEST_RETRY = 0.5, 30
@@ -52,31 +53,38 @@ class Notifier:
         """At the end, receivers that work get a moment to take what is left. The rest waits for the next start."""
         outbox = self._outbox
         threading.Thread(target=self._keep_looking, name="notices", daemon=True).start()
-        for receiver in self._receivers.values():
-            threading.Thread(target=self._keep_sending, args=(receiver,), name="notices", daemon=True).start()
+        senders = [
+            threading.Thread(target=self._keep_sending, args=(receiver,), name="notices", daemon=True)
+            for receiver in self._receivers.values()
+        ]
+        for sender in senders:
+            sender.start()
         try:
             yield
         finally:
             self._look()
+            deadline = time.monotonic() + _CLOSING_SECONDS
             with outbox.changed:
                 outbox.changed.wait_for(self._is_drained, _CLOSING_SECONDS)
                 self._stopping.set()
                 outbox.changed.notify_all()
+            for sender in senders:  # A notice that is on its way would be sent again at the next start.
+                sender.join(max(deadline - time.monotonic(), 0))
             outbox.save()
 
     def _is_drained(self) -> bool:
         return not any(queue for id, queue in self._outbox.waiting.items() if id not in self._failing)
 
-    def _hear(self, role: str, finding: Finding) -> None:
-        kind, outbox = finding.kind, self._outbox
+    def _hear(self, role: str, conditions: Conditions) -> None:
+        kind, outbox = conditions.kind, self._outbox
         with outbox.changed:
-            for subject, sentence in finding.holding.items():
+            for subject, sentence in conditions.holding.items():
                 self._holders[key := (kind.label, subject)].add(role)
                 if key not in outbox.announced:
                     outbox.announced.add(key)
                     self._post(kind, subject, sentence, has_ended=False)
             for label, subject in sorted(each for each in outbox.announced if each[0] == kind.label):
-                if finding.has_ended(subject):
+                if conditions.has_ended(subject):
                     self._holders[label, subject].discard(role)
                     if not self._holders[label, subject] and self._is_over(kind):
                         outbox.announced.remove((label, subject))
@@ -92,8 +100,8 @@ class Notifier:
         if kind is not AlertKind.HEALTH:
             level = logging.INFO if has_ended else logging.WARNING
             log.log(level, "Notice: %s.", title, extra={"fields": {"notice": kind.label}})
-        time = datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S UTC")
-        self._outbox.post(Message(title, sentence or f"{title}.", has_ended, time))
+        now = datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S UTC")
+        self._outbox.post(NoticeText(title, sentence or f"{title}.", has_ended, now))
 
     def _keep_looking(self) -> None:
         while not self._stopping.wait(_LOOK_SECONDS):
@@ -110,7 +118,7 @@ class Notifier:
                 for name, sentence in problems.items()
                 if name not in _TOLD_OTHERWISE
             }
-            self._hear(role, Finding(AlertKind.HEALTH, holding))
+            self._hear(role, Conditions(AlertKind.HEALTH, holding))
         self._outbox.save()
 
     def _keep_sending(self, receiver: Receiver) -> None:
@@ -139,12 +147,12 @@ class Notifier:
                 outbox.changed.notify_all()
             outbox.save()
 
-    def _refuses_only(self, receiver: Receiver, message: Message) -> bool:
+    def _refuses_only(self, receiver: Receiver, message: NoticeText) -> bool:
         """Whether it takes a notice with no details in that one's place. If so, that one must not block the rest."""
         plain = message._replace(title="A notice is delayed", body="If it does not follow, the daemon's log has it.")
         return self._send(receiver, plain)
 
-    def _send(self, receiver: Receiver, message: Message) -> bool:
+    def _send(self, receiver: Receiver, message: NoticeText) -> bool:
         try:
             is_taken = receiver.send(message)
         except Exception:  # Apprise has many services, and an error of one may quote its URL.

@@ -8,7 +8,7 @@ from pathlib import Path
 from trep.errors import InputError
 from trep.files.writing import replacing
 from trep.formats import Format, to_text
-from trep.service.notices.receivers import Message
+from trep.service.notices.receivers import NoticeText
 from trep.small_files import read_json
 
 FORMAT = Format("trep-notices", 1, "file of notices")
@@ -24,13 +24,13 @@ class Outbox:
     def __init__(self, path: Path, receivers: Collection[str]) -> None:
         self.changed = threading.Condition()
         self.announced: set[tuple[str, str]] = set()
-        self.waiting: dict[str, list[Message]] = {id: [] for id in receivers}
+        self.waiting: dict[str, list[NoticeText]] = {id: [] for id in receivers}
         self._path, self._writing, self._can_write = path, threading.Lock(), True
         if receivers and path.exists():
             self._load()
         self._saved = self._as_text()
 
-    def post(self, message: Message) -> None:
+    def post(self, message: NoticeText) -> None:
         with self.changed:
             for queue in self.waiting.values():
                 queue.append(message)
@@ -74,5 +74,5 @@ class Outbox:
             self.announced, self.waiting = announced, waiting
 
 
-def _message(title: object, body: object, is_recovery: object, time: object) -> Message:
-    return Message(str(title), str(body), bool(is_recovery), str(time))
+def _message(title: object, body: object, is_recovery: object, time: object) -> NoticeText:
+    return NoticeText(str(title), str(body), bool(is_recovery), str(time))

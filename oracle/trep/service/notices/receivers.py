@@ -16,7 +16,7 @@ _MENTION = re.compile(r"@(?=everyone|here|channel|all\b|room)|<(?=[@!#])", re.IG
 logging.getLogger("apprise").disabled = True  # It logs URLs.
 
 
-class Message(NamedTuple):
+class NoticeText(NamedTuple):
     """`time` is when it happened, which can be long before a receiver takes it."""
 
     title: str
@@ -44,7 +44,7 @@ class Receiver:
             )
         self.label = f"receiver {place} ({url.partition('://')[0]})"
 
-    def send(self, message: Message) -> bool:
+    def send(self, message: NoticeText) -> bool:
         title, body = _inert(f"trep: {message.title}"), _inert(f"{message.body} ({message.time})")
         kind = "success" if message.is_recovery else "failure"
         return bool(self._apprise.notify(body, title, kind, body_format="text", interpret_escapes=False))

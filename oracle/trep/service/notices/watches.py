@@ -5,7 +5,7 @@ from trep.chain.contracts.panel import PanelContract, panel_of
 from trep.chain.network import Network
 from trep.chain.transactions.fees import market_fees
 from trep.chain.transactions.sender import Sender
-from trep.service.monitor import Finding, Monitor
+from trep.service.monitor import Conditions, Monitor
 from trep.service.notices.kinds import AlertKind
 
 LOW_GAS = 2_000_000
@@ -24,9 +24,9 @@ class KeyWatch:
                 f"{sender.address}, the {role}'s key, has {from_units(balance)} of the chain's own coin; "
                 f"bring it to at least {from_units(2 * low)}."
             )
-            self._monitor.alert(Finding(AlertKind.KEY, {sender.address: sentence}, undecided=None))
+            self._monitor.alert(Conditions(AlertKind.KEY, {sender.address: sentence}, undecided=None))
         elif balance >= 2 * low:
-            self._monitor.alert(Finding(AlertKind.KEY, {}, undecided=None, ended=[sender.address]))
+            self._monitor.alert(Conditions(AlertKind.KEY, {}, undecided=None, ended=[sender.address]))
 
 
 class PanelWatch:
@@ -51,4 +51,4 @@ class PanelWatch:
             sentence = f"{{}} has not voted on the outcomes of epoch {epoch}."
             missing = {each: sentence.format(each) for each in self._panel.reporters if each not in voted}
         is_due = now >= schedule.start(epoch + 1) + schedule.epoch_length // 2
-        self._monitor.alert(Finding(AlertKind.REPORTER, missing if is_due else {}, undecided=missing))
+        self._monitor.alert(Conditions(AlertKind.REPORTER, missing if is_due else {}, undecided=missing))
