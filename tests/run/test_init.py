@@ -149,7 +149,7 @@ def test_a_mistake_in_the_answers_leaves_nothing_behind(anvil, trep):
         for options, cause in (
             (["--notify", "nonsense://SECRET"], "Receiver 1 of notify"),
             (["--epoch-length", "soon"], "--epoch-length"),
-            (["--reward-token", ANN], "must be an ERC-20"),
+            (["--reward-token", ANN], "has no contract"),
             (["--check", "tcp", "--balancer", "nginx"], "speak HTTP"),
         ):
             with pytest.raises(AssertionError, match=cause) as refusal:

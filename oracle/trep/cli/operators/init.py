@@ -59,7 +59,7 @@ def init(
 
     Example: trep init providers.csv --notify https://hooks.example/trep
     """
-    from trep.cli.session import working
+    from trep.cli.session import noting, working
     from trep.run.setup.steps import Setup
 
     asks = not yes and bool(sys.stdin and sys.stdin.isatty())
@@ -81,7 +81,7 @@ def init(
         reward_token=reward_token,
     )
     setup = Setup(answers, _ask if asks else lambda _, default: default, lambda: _new_password(asks))
-    with working(bar=False):
+    with noting():  # With no bar, which would write over the questions.
         setup.prepare()
     with working() as progress:
         standing = setup.finish(progress)
