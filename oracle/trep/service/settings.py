@@ -124,8 +124,10 @@ def read_settings(kind: type[AnySettings], path: Path) -> AnySettings:
     """From a daemon's own file, or from its part of a `trep.toml`. Paths in the file start at its folder."""
     document = read_toml(path)
     with blaming(path):
-        if kind.table and not document.keys().isdisjoint(ROLES):
-            return replace(role_settings(kind, document, path.parent), file=path)
+        if kind.table and any(isinstance(document.get(role), dict) for role in ROLES):  # A page has `relayer` as text.
+            if isinstance(route := document.get("route"), dict):
+                route.pop("start", None)  # That balancer is `trep run`'s, and a look at the weights must start none.
+            return replace(role_settings(kind, {"deployment": "deployment.json"} | document, path.parent), file=path)
         return replace(validated(kind, kind.own_part(document), path.parent), file=path)
 
 

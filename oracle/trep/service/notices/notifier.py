@@ -46,7 +46,8 @@ class Notifier:
         """The title of each condition that holds, apart from the health problems."""
         kinds = {kind.label: kind for kind in AlertKind if kind is not AlertKind.HEALTH}
         with self._outbox.changed:
-            return [kinds[kind].title(who, False) for kind, who in sorted(self._outbox.announced) if kind in kinds]
+            held = sorted(key for key, roles in self._holders.items() if roles)
+        return [kinds[kind].title(subject, has_ended=False) for kind, subject in held if kind in kinds]
 
     @contextmanager
     def running(self) -> Iterator[None]:
