@@ -174,6 +174,7 @@ def test_a_mistake_in_the_answers_leaves_nothing_behind(anvil, trep):
         (f"server,url,address\none,http://a.example,{ANN}\ntwo,http://b.example,{ANN}\n", "each needs its own"),
         (f"server,url,address\none,http://a.example,{ANN[:-1]}\n", "0x and 40 digits"),
         (f"server,url,address\none,http://a.example,0x{'0' * 40}\n", "0x and 40 digits"),
+        ("server,url\n\x1b[32mone,http://a.example\n", "no control character"),
         ("server,url\none,\n", "must be a URL"),
     ],
 )

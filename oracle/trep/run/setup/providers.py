@@ -118,8 +118,8 @@ def _providers_in(table: Table, kind: str) -> list[ListedProvider]:
         provider = ListedProvider(
             name or ("" if address else _domain(target)), text_of(table.columns["url"][row]), address
         )
-        if not is_name(provider.name):
-            raise table.error(row, f"a name holds at most {MAX_NAME_BYTES} bytes")
+        if not is_name(provider.name) or re.search(r"[\x00-\x1f\x7f]", provider.name):
+            raise table.error(row, f"a name holds at most {MAX_NAME_BYTES} bytes, and no control character")
         if by_id.setdefault(provider.id, provider) != provider:
             raise table.error(row, f"{provider.id} is listed twice; give each provider a name of its own")
         if address and owners.setdefault(address, provider.id) != provider.id:
