@@ -1,6 +1,7 @@
 """The README's guide, as written but for its addresses and shorter epochs: from providers to routed traffic."""
 
 import json
+import random
 import re
 import shlex
 import shutil
@@ -33,10 +34,10 @@ def says(printed, expected):
 
 
 def four_free_ports():
-    """The first of four in a row."""
+    """The first of four in a row. They are below the range of outgoing connections, which could take one meanwhile."""
     while True:
         with suppress(ChainError):
-            first = free_port()
+            first = random.randrange(10_000, 20_000)
             return min(free_port(first + step) for step in range(4))
 
 
@@ -108,7 +109,8 @@ def test_three_commands_route_traffic_a_death_is_told_and_a_second_organisation_
         second, epoch = start(folder, "second", "run"), client.status().epoch
 
         # Now no epoch is recorded or settled unless both take part.
-        wait_for(lambda: client.status().last_final > epoch, pause=0.5)
+        wait_for(lambda: client.status().last_final > epoch or not second.process.is_alive(), pause=0.5)
+        assert second.process.is_alive(), second.log.read_text()
         roles = client.roles()
         assert {each["address"] for each in joined["accounts"]} < {*roles.oracles, *roles.reporters}
         assert (roles.threshold, roles.reporter_threshold) == (2, 2)
