@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from unittest import mock
 
 from benchmarks.measure import Row, show
 from trep import Client
@@ -39,9 +40,8 @@ def run() -> list[Row]:
     with ThreadingHTTPServer(("127.0.0.1", 0), _Provider) as server, tempfile.TemporaryDirectory() as name:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         folder, url = Path(name), f"http://127.0.0.1:{server.server_port}"
-        os.environ["TREP_HOME"] = name
         (folder / "providers.csv").write_text("server,url\n" + "".join(f"s{n},{url}/{n}\n" for n in range(PROVIDERS)))
-        with local_chain() as chain:
+        with local_chain() as chain, mock.patch.dict(os.environ, TREP_HOME=name):
             terms = "--epoch-length", "8s", "--every", "0.2", "--gasless", "--balancer", "none", "--notify", url
             init = [sys.executable, "-m", "trep", "init", "providers.csv", "--yes", "--rpc", chain, *terms]
             subprocess.run(init, cwd=folder, check=True, capture_output=True)
