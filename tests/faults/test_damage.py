@@ -132,9 +132,10 @@ def test_a_full_disk_is_named_and_loses_nothing(history, tmp_path):
     settings = OracleSettings(rpc=[history.url], db=tmp_path / "node.db", confirmations=0)
     with OracleDaemon(settings, history.network.deployment) as daemon:
         daemon.attach(Session(history.network))
-        free = fill_disk(daemon._store._database)
+        store = daemon.oracle.follower.store
+        free = fill_disk(store._database)
         with pytest.raises(StorageError, match=r"node\.db: the disk is full"):
             daemon.run_pass()
         free()
         daemon.run_pass()
-        assert [result.report for result in daemon._store.results()] == list(map(history.report, (1, 2, 3)))
+        assert [result.report for result in store.results()] == list(map(history.report, (1, 2, 3)))

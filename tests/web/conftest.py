@@ -25,8 +25,9 @@ def serve(anvil):
         yield lambda game, url=anvil, **options: stack.enter_context(served(game.network.deployment, url, **options))
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    """Not for the whole run: Playwright keeps an event loop running, which other tests' `asyncio.run` refuses."""
     if not CHROMIUM:
         pytest.skip("there is no chromium on the path, and CHROMIUM names none")
     expect.set_options(timeout=30_000)

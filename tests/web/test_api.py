@@ -168,7 +168,7 @@ def test_every_answer_is_typed_and_confined(played):
     answers = {name: success.get("content", {}) for name, success in successes.items()}
     files = {name for name, answer in answers.items() if not answer.get("application/json", {}).get("schema")}
     assert len(answers) == len(operations) > 12
-    assert files == {"inputs", "record_csv", "account_record_csv"}
+    assert files == {"deployment", "inputs", "record_csv", "account_record_csv"}
     for path in "", "static/main.js", "api/game", "missing":
         policy = requests.get(f"{site.url}/{path}", timeout=30).headers["Content-Security-Policy"]
         assert policy.startswith("default-src 'none'; script-src 'self'; style-src 'self';")
