@@ -71,6 +71,8 @@ class Duels:
         return epoch not in self._thieves or self._fight(*self._thieves[epoch])
 
     def _fight_all(self):
+        if not self.game.rpc.request("anvil_getAutomine"):  # A move would wait for ever in a stall.
+            return
         for epoch, (liar, cuts) in list(self._thieves.items()):
             self._fight(liar, cuts)
             if not liar.proposal.live:
