@@ -28,6 +28,8 @@ class Backlog:
         if epoch + 1 < self._returns:
             return
         is_back = epoch + 1 > self._returns
+        if is_back and self.duels.is_timed:
+            return  # A duel can last an epoch here, so with a new thief in every epoch the backlog would never clear.
         for waiting in range(epoch if is_back else self.game.last_final() + 1, epoch + 1):
             self.duels.send_a_thief(waiting)
         if not is_back:
