@@ -49,6 +49,7 @@ def test_a_real_chain_is_told_what_to_fund_and_that_is_enough(trep, monkeypatch,
         assert [each["role"] for each in accounts] == ["owner", "oracle", "guardian", "probe", "relayer"]
         assert accounts[0]["address"] in trep("init", status=1).stdout
         assert rpc.block().number == 0
+        rpc.request("evm_mine")  # A real chain is past its first block.
         for each in accounts:
             rpc.request("anvil_setBalance", each["address"], hex(int(each["to_send"])))
 
