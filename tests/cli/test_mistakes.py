@@ -172,7 +172,7 @@ def test_a_database_cannot_be_written_or_a_cache_is_damaged(trep, refused, game,
     cache.write_text("not a database" * 100)
     finished = trep("status")
     assert "Users: 3" in finished.stdout
-    assert cache.name in finished.stderr and "not a database" in finished.stderr
+    assert all(words in finished.stderr for words in (cache.name, "not a database", "move it away"))
 
 
 def test_a_plain_game_has_no_stakes_or_seals(refused, game):

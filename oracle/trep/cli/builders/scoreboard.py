@@ -20,7 +20,7 @@ def scoreboard(
     wallet: DevWallet = None,
     as_json: Json = False,
 ) -> None:
-    """Deploy the game's scoreboard if need be, and post the outcomes that it lacks. Any account may. No key: show it.
+    """Deploy the scoreboard if need be, and post its missing outcomes, from any account. With no key, only show it.
 
     Example: trep scoreboard --wallet 0
     """
